@@ -1,0 +1,51 @@
+# Needs only Python 3.11 or newer. Examples:
+#   make demo PYTHON=python3.12
+#   make test ARGS="-k broker" WORKERS=0
+
+VENV := .venv
+BIN := $(VENV)/bin
+WORKERS ?= 3
+ARGS ?=
+
+NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+CANDIDATES := python3 python python3.14 python3.13 python3.12 python3.11
+PYTHON ?= $(firstword $(shell for python in $(CANDIDATES); do \
+	$$python $(NEW_ENOUGH) 2>/dev/null && echo $$python && break; done) python3)
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --editable
+
+.PHONY: help demo test lint
+# Two pips in one environment would damage it.
+.NOTPARALLEL:
+
+help:
+	@echo "make demo   run a broker, the monitor, the dashboard and simulated presses"
+	@echo "make test   run the tests"
+	@echo "make lint   check style, types and imports"
+
+demo: $(VENV)/.installed
+	$(BIN)/restroll demo $(ARGS)
+
+test: $(VENV)/.installed-test
+	$(BIN)/python -m pytest -n $(WORKERS) $(ARGS)
+
+lint: $(VENV)/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The target is pip, not python: a creation that fails halfway leaves python behind.
+$(BIN)/pip:
+	@$(PYTHON) $(NEW_ENOUGH) 2>/dev/null || { \
+		echo "restroll needs Python 3.11 or newer, but $(PYTHON) says: $$($(PYTHON) -V 2>&1)"; \
+		echo "Install a newer one, or name it: make $(MAKECMDGOALS) PYTHON=/path/to/python"; \
+		exit 1; } >&2
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(INSTALL) .
+	@touch $@
+
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
+	$(INSTALL) '.[$*]'
+	@touch $@ $(VENV)/.installed
