@@ -1,0 +1,52 @@
+"""The alarm conditions of one unwinder: quick to come, slow to go."""
+
+from restroll.config.setup import Setup
+from restroll.messages import AlarmChange, AlarmKind, Severity
+
+OFF_DELAY_S = 3.0
+
+
+class Conditions:
+    """Holds each kind's severity and records every change of it."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.ts = 0.0
+        """Stamps the changes."""
+        self.severities: dict[AlarmKind, Severity] = {}
+        self.active: tuple[AlarmKind, ...] = ()
+        self.changes: list[AlarmChange] = []
+        self._better_since: dict[AlarmKind, float] = {}
+
+    def severity(self, kind: AlarmKind) -> Severity:
+        return self.severities.get(kind, Severity.NONE)
+
+    def is_due(
+        self, kind: AlarmKind, found: Severity, time: float | None, off_delay_s: float = OFF_DELAY_S
+    ) -> bool:
+        """Whether `found` should replace the present severity; if so, call `change`.
+
+        A worse one is due at once, a better one after the off-delay. Doubtful evidence passes
+        None as its time: it can make things worse, never better.
+        """
+        present = self.severities.get(kind, Severity.NONE)
+        if found >= present or time is None:
+            if self._better_since:
+                self._better_since.pop(kind, None)
+            return found > present
+        return time - self._better_since.setdefault(kind, time) >= off_delay_s
+
+    def change(self, kind: AlarmKind, severity: Severity, message: str) -> None:
+        """Set a severity. A cleared alarm is reported with the severity that it had."""
+        previous = self.severities.pop(kind, Severity.NONE)
+        self._better_since.pop(kind, None)
+        if severity:
+            self.severities[kind] = severity
+        self.active = tuple(each for each in AlarmKind if each in self.severities)
+        self.changes.append(
+            AlarmChange(self.setup, kind, bool(severity), severity or previous, message, self.ts)
+        )
+
+    def restart_delays(self) -> None:
+        """Time without data proves nothing, so it does not count towards an off-delay."""
+        self._better_since.clear()

@@ -1,0 +1,40 @@
+"""One limit for a press with several unwinders."""
+
+from restroll.config import Config
+from restroll.guard.unwinder import UnwinderGuard
+from restroll.messages import SpeedLimit, Status
+
+
+class PressGuard:
+    """The guards of one press's unwinders, and the least of their limits."""
+
+    def __init__(self, config: Config, press: str, now: float) -> None:
+        self.name = press
+        self._table = config.presses[press]
+        self.unwinders = {
+            name: UnwinderGuard(config, press, name, now) for name in self._table.unwinders
+        }
+
+    def tick(self, now: float) -> None:
+        """Let time pass. Call it several times a second, with or without samples."""
+        arms = self.unwinders.values()
+        # Gateways may fall silent about an idle arm. That is odd only when they go on reporting
+        # and no arm runs: then the silent one may be the one that feeds the press.
+        reporting = any(arm.is_reporting(now) for arm in arms)
+        expect_idle = reporting and not self._is_fed()
+        for arm in arms:
+            arm.tick(now, expect_idle=expect_idle)
+
+    def limit(self) -> SpeedLimit:
+        """The least over the arms that may be feeding the press."""
+        fed = self._is_fed()
+        least = SpeedLimit(self._table.max_speed_m_s, "top_speed", None)
+        for arm in self.unwinders.values():
+            if arm.limit < least.speed_limit_m_s and not (fed and arm.is_idle):
+                least = SpeedLimit(arm.limit, arm.limit_reason, arm.limited_by)
+        return least
+
+    def _is_fed(self) -> bool:
+        return any(
+            not arm.is_idle and arm.status is not Status.NO_DATA for arm in self.unwinders.values()
+        )

@@ -1,0 +1,86 @@
+"""When a frequency ratio or a vibration reading is an alarm."""
+
+from restroll.guard.conditions import Conditions
+from restroll.messages import AlarmKind, Severity
+
+LIMIT_MARGIN = 0.995
+"""The limit lies this far under the safe speed, so that riding on it raises no alarm."""
+
+CRITICAL_RATIO = 0.9
+CRITICAL_DEADBAND = 0.02
+# As multiples of the safety factor. A slight excess may be noise and has to last; a clear one not.
+RATIO_CLEARS, RATIO_SLIGHT, RATIO_CLEAR_EXCESS = 0.999, 1.002, 1.04
+ON_DELAY_S = 0.75
+SMOOTHING_S = 1.0
+
+VIBRATION_WARNING = 0.75  # of the limit
+VIBRATION_DEADBAND = 0.1  # of the limit
+
+
+class ResonanceRule:
+    """``near_resonance``: rotation against the natural frequency."""
+
+    def __init__(self) -> None:
+        self._over_since: float | None = None
+        self._smoothed = 0.0
+        self._time = 0.0
+
+    def check(
+        self, conditions: Conditions, ratio: float, safe_speed: float, time: float, trusted: bool
+    ) -> None:
+        kind = AlarmKind.NEAR_RESONANCE
+        factor = conditions.setup.unwinder.safety_factor
+        present = conditions.severity(kind)
+        if ratio <= factor * RATIO_SLIGHT:
+            self._over_since = None
+        elif self._over_since is None:
+            self._over_since = time
+        if present and ratio >= factor * (2 - RATIO_CLEAR_EXCESS):
+            self._smoothed += (ratio - self._smoothed) * min((time - self._time) / SMOOTHING_S, 0.5)
+            self._smoothed = min(self._smoothed, max(ratio, factor * RATIO_CLEAR_EXCESS))
+        else:
+            self._smoothed = ratio
+        self._time = time
+
+        if ratio >= CRITICAL_RATIO - (CRITICAL_DEADBAND if present is Severity.CRITICAL else 0):
+            found = Severity.CRITICAL
+        elif (
+            ratio > factor * RATIO_CLEAR_EXCESS
+            or (present and self._smoothed > factor * RATIO_CLEARS)
+            or (not present and self._over_since is not None
+                and time - self._over_since >= ON_DELAY_S)
+        ):  # fmt: skip
+            found = Severity.WARNING
+        else:
+            found = Severity.NONE
+        if conditions.is_due(kind, found, time if trusted else None):
+            conditions.change(kind, found, _resonance_message(found, ratio, factor, safe_speed))
+
+
+def _resonance_message(found: Severity, ratio: float, factor: float, safe_speed: float) -> str:
+    text = f"The roll turns at {ratio:.0%} of its natural frequency; {factor:.0%} is allowed."
+    if not found:
+        return text
+    if ratio > 1:
+        return f"{text} It is above resonance. Keep clear of the unwinder and stop the press."
+    stay_away = "Keep clear of the unwinder. " if found is Severity.CRITICAL else ""
+    return f"{text} {stay_away}Slow to {safe_speed * LIMIT_MARGIN - 0.05:.1f} m/s or less."
+
+
+def check_vibration(conditions: Conditions, vibration_mm: float, time: float | None) -> None:
+    """``vibration_high``: the reading against the unwinder's limit. `time` is None in doubt."""
+    kind = AlarmKind.VIBRATION_HIGH
+    limit_mm = conditions.setup.unwinder.vibration_limit_mm
+    share, present = vibration_mm / limit_mm, conditions.severity(kind)
+    if share >= 1 - (VIBRATION_DEADBAND if present is Severity.CRITICAL else 0):
+        found, advice = (
+            Severity.CRITICAL,
+            " Keep clear, slow the press, then check core and chucks.",
+        )
+    elif share >= VIBRATION_WARNING - (VIBRATION_DEADBAND if present else 0):
+        found, advice = Severity.WARNING, " Slow the press until it falls."
+    else:
+        found, advice = Severity.NONE, ""
+    if conditions.is_due(kind, found, time):
+        text = f"The roll vibrates by {vibration_mm:.1f} mm; the limit is {limit_mm:g} mm."
+        conditions.change(kind, found, text + advice)

@@ -1,0 +1,92 @@
+"""Opening the database and bringing its tables up to date."""
+
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Connection, Engine, Table, create_engine, event, inspect, make_url, text
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from restroll.config import Config
+from restroll.errors import InputError, RestrollError
+
+MIGRATIONS = Path(__file__).parent / "migrations"
+REVISIONS = sorted(file.name[1:5] for file in MIGRATIONS.glob("versions/v*.py"))
+_MIGRATION_LOCK = 0x72657374  # any number that other users of a PostgreSQL server do not take
+
+
+class NewerDatabase(RestrollError):
+    """The database was written by a later release."""
+
+
+def open_database(config: Config) -> Engine:
+    """An engine for the configured database. Nothing connects until it is used."""
+    try:
+        url = make_url(config.database_url)
+    except (ArgumentError, ValueError):
+        raise InputError("database.url: cannot be read as a URL") from None
+    if url.get_backend_name() == "sqlite":
+        engine = create_engine(url, connect_args={"timeout": 5}, hide_parameters=True)
+        event.listen(engine, "connect", _prepare_sqlite)
+        return engine
+    if config.database.password:
+        url = url.set(password=config.database.password.get_secret_value())
+    # Without these a server that vanishes holds a statement for a quarter of an hour.
+    patience = {"connect_timeout": 3, "keepalives_idle": 10, "tcp_user_timeout": 15_000}
+    return create_engine(
+        url.set(drivername="postgresql+psycopg"),
+        connect_args={key: value for key, value in patience.items() if key not in url.query},
+        pool_pre_ping=True,
+        hide_parameters=True,
+    )
+
+
+def upgrade(engine: Engine, to: str = REVISIONS[-1]) -> None:
+    """Create or migrate the tables in one transaction. A later release's are left untouched."""
+    if engine.dialect.name == "sqlite" and engine.url.database:
+        Path(engine.url.database).parent.mkdir(parents=True, exist_ok=True)
+    with engine.connect() as connection:
+        if revision_of(connection) == to:
+            return
+    # Alembic is slow to import and stays in memory, and most starts have nothing to migrate.
+    from alembic import command
+    from alembic.config import Config as AlembicConfig
+
+    with engine.begin() as connection:
+        if engine.dialect.name == "sqlite":
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        else:
+            connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
+        settings = AlembicConfig(attributes={"connection": connection})
+        settings.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+        command.upgrade(settings, to)
+
+
+def revision_of(connection: Connection) -> str | None:
+    """The database's format, or None if it has no tables yet."""
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    revision: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
+    if revision is not None and revision not in REVISIONS:
+        raise NewerDatabase(
+            f"the database has format {revision} and this release knows up to {REVISIONS[-1]}; "
+            "install a newer restroll"
+        )
+    return revision
+
+
+def insert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """An INSERT that can say ON CONFLICT."""
+    return (sqlite.insert if connection.dialect.name == "sqlite" else postgresql.insert)(table)
+
+
+def cause_of(error: Exception) -> str:
+    """The driver's own words on one line, without the statement."""
+    cause = error.orig if isinstance(error, DBAPIError) else error
+    return (str(cause).strip().splitlines() or [type(cause).__name__])[0]
+
+
+def _prepare_sqlite(connection: Any, _: Any) -> None:
+    connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA journal_size_limit = 67108864")

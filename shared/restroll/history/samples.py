@@ -1,0 +1,115 @@
+"""Reading samples back. Every read is short, so that SQLite's log can be checkpointed."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self
+
+from sqlalchemy import Connection, Engine, Row, select, tuple_
+
+from restroll.config.setup import Setup
+from restroll.errors import InputError, excerpt
+from restroll.history import rows
+from restroll.history.schema import samples, setups, unwinders
+from restroll.messages import Document
+from restroll.times import LATEST, format_time
+
+FIELDS = (
+    "ts", "press", "unwinder", "roll_id", "diameter_mm", "rpm", "vibration_mm",
+    "measured_web_speed_m_s", "web_speed_m_s", "natural_frequency_hz", "chuck_factor",
+    "frequency_ratio", "safe_speed_m_s", "speed_limit_m_s", "status", "alarms", "arrived",
+)  # fmt: skip
+_ORDER = (samples.c.ts_us, samples.c.lag_us, samples.c.digest)
+
+
+class Span(NamedTuple):
+    """One unwinder from `start` to `end` inclusive, in epoch seconds on the samples' clock."""
+
+    press: str
+    unwinder: str
+    start: float = 0.0
+    end: float = LATEST
+
+
+class Cursor(NamedTuple):
+    """The last row of a page."""
+
+    ts_us: int
+    lag_us: int
+    digest: int
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        try:
+            cursor = cls(*map(int, text.split("_")))
+        except (TypeError, ValueError):
+            cursor = None
+        if cursor is None or max(map(abs, cursor)) >= 2**62 or abs(cursor.digest) >= 2**31:
+            raise InputError(f"cursor: {excerpt(text)} is not one that this API gave out")
+        return cursor
+
+    def __str__(self) -> str:
+        return "_".join(map(str, self))
+
+
+def unwinder_id(connection: Connection, press: str, unwinder: str) -> int | None:
+    found: int | None = connection.scalar(
+        select(unwinders.c.id).filter_by(press=press, name=unwinder)
+    )
+    return found
+
+
+def read_page(
+    engine: Engine, span: Span, size: int, after: Cursor | None = None
+) -> tuple[list[Document], Cursor | None]:
+    """Up to `size` samples in time order, and the cursor for the next page if there is one."""
+    start_us = max(rows.microseconds(span.start), after.ts_us if after else 0)
+    with engine.connect() as connection:
+        query = select(samples).where(
+            samples.c.unwinder_id == unwinder_id(connection, span.press, span.unwinder),
+            samples.c.ts_us.between(start_us, rows.microseconds(span.end)),
+        )
+        if after:
+            query = query.where(tuple_(*_ORDER) > tuple(after))
+        found = connection.execute(query.order_by(*_ORDER).limit(size + 1)).all()
+        used = connection.execute(
+            select(setups).where(setups.c.id.in_({row.setup_id for row in found}))
+        )
+        in_force = {
+            row.id: Setup.stored(span.press, span.unwinder, row.roll_id, row.parameters)
+            for row in used
+        }
+    page = found[:size]
+    more = Cursor(page[-1].ts_us, page[-1].lag_us, page[-1].digest) if found[size:] else None
+    return [_document(row, in_force[row.setup_id]) for row in page], more
+
+
+def read_all(engine: Engine, span: Span, size: int = 2000) -> Iterator[list[Document]]:
+    """The whole span, a page at a time."""
+    page, more = read_page(engine, span, size)
+    yield page
+    while more:
+        page, more = read_page(engine, span, size, more)
+        yield page
+
+
+def _document(row: Row[Any], setup: Setup) -> Document:
+    """What follows from the stored columns and the setup is not stored, but worked out again."""
+    _, ts_us, _, lag_us, _, diameter_mm, rpm, vibration_mm, measured, frequency, limit, flags = row
+    speed = factor = ratio = safe = None
+    if frequency is not None:
+        model = setup.model
+        diameter = max(diameter_mm / 1e3, model.core.outer_diameter)
+        share = frequency / model.natural_frequency(diameter)
+        factor = round(model.chuck_factor_at(diameter) * share, 5)
+        safe = round(setup.unwinder.safety_factor * math.pi * diameter * frequency, 5)
+        if rpm is not None:
+            speed = round(math.pi * diameter * abs(rpm) / 60, 5)
+            ratio = round(abs(rpm) / 60 / frequency, 5)
+        frequency = round(frequency, 5)
+    status, alarms = rows.unpack_flags(flags)
+    values = (
+        format_time(ts_us / 1e6), setup.press_name, setup.unwinder_name, setup.roll_id,
+        diameter_mm, rpm, vibration_mm, measured, speed, frequency, factor, ratio, safe,
+        limit / 1e3, status, alarms, format_time((ts_us + lag_us) / 1e6),
+    )  # fmt: skip
+    return dict(zip(FIELDS, values, strict=True))
