@@ -139,7 +139,7 @@ def _explain(errors: list[ErrorDetails], written: Any) -> str:
 
 
 def _depth(error: ErrorDetails) -> int:
-    return len(error["loc"]) + isinstance(error.get("ctx", {}).get("error"), KeyProblem)
+    return len(error["loc"]) + (error["type"] == "value_error")
 
 
 def _as_written(path: KeyPath, written: Any) -> tuple[str, str | None]:

@@ -176,4 +176,4 @@ class Link:
             topic = message.topic
         except UnicodeDecodeError:
             topic = "\N{REPLACEMENT CHARACTER}"
-        self._inbox.append(Message(topic, message.payload, bool(message.retain)))
+        self._inbox.append(Message(topic, bytes(message.payload), bool(message.retain)))

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from restroll.config.materials import HIGHEST_ADVISED_SAFETY_FACTOR, CoreTable, PaperTable
 from restroll.config.plant import PressTable, UnwinderTable, check_names
 from restroll.config.services import DatabaseTable, HttpTable, MonitorTable, MqttTable
+from restroll.config.simulation import SimulationTable
 from restroll.documents import KeyProblem, Table, read_toml
 from restroll.errors import InputError, excerpt
 
@@ -33,6 +34,7 @@ class Config(Table):
     cores: dict[str, CoreTable] = Field(default_factory=dict)
     papers: dict[str, PaperTable] = Field(default_factory=dict)
     presses: dict[str, PressTable]
+    simulation: dict[str, SimulationTable] = Field(default_factory=dict)
 
     def unwinders(self) -> Iterator[tuple[str, str, UnwinderTable]]:
         """Each unwinder after its press's name and its own."""
@@ -61,6 +63,8 @@ class Config(Table):
         check_names("presses", self.presses)
         if "monitors" in self.presses:
             raise KeyProblem(("presses", "monitors"), "that name is taken by the monitors' topic")
+        for press in self.simulation.keys() - self.presses.keys():
+            raise KeyProblem(("simulation", press), "no such press under [presses]")
         for press, name, unwinder in self.unwinders():
             place = ("presses", press, "unwinders", name)
             for key, value, known in (

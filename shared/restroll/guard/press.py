@@ -34,6 +34,11 @@ class PressGuard:
                 least = SpeedLimit(arm.limit, arm.limit_reason, arm.limited_by)
         return least
 
+    def fallback(self) -> SpeedLimit:
+        """A limit that holds down to every splice, for when nobody watches any more."""
+        arm = min(self.unwinders.values(), key=lambda arm: arm.fallback())
+        return SpeedLimit(arm.fallback(), "monitor_stopped", arm.setup.unwinder_name)
+
     def _is_fed(self) -> bool:
         return any(
             not arm.is_idle and arm.status is not Status.NO_DATA for arm in self.unwinders.values()

@@ -75,7 +75,7 @@ def check_vibration(conditions: Conditions, vibration_mm: float, time: float | N
     if share >= 1 - (VIBRATION_DEADBAND if present is Severity.CRITICAL else 0):
         found, advice = (
             Severity.CRITICAL,
-            " Keep clear, slow the press, then check core and chucks.",
+            " Keep clear, slow down, then check core and chucks.",
         )
     elif share >= VIBRATION_WARNING - (VIBRATION_DEADBAND if present else 0):
         found, advice = Severity.WARNING, " Slow the press until it falls."

@@ -104,8 +104,7 @@ class UnwinderGuard:
         if silent_s < self.setup.press.telemetry_timeout_s:
             return
         self.status = Status.NO_DATA
-        if self._to_splice.lowest() <= self.limit:
-            self.limit, self.limit_reason = self._to_splice.lowest(), "no_data"
+        self.limit, self.limit_reason = self.fallback(), "no_data"
         if self.latest:
             self._conditions.ts = self.latest.ts + silent_s
         self._silence.report(self._conditions, now, self.limit, self.is_idle and not expect_idle)
@@ -116,6 +115,10 @@ class UnwinderGuard:
                 speed_limit_m_s=self.limit,
                 alarms=self._conditions.active,
             )
+
+    def fallback(self) -> float:
+        """The limit when there is no trustworthy data."""
+        return min(self.limit, self._to_splice.lowest())
 
     def is_reporting(self, now: float) -> bool:
         """Whether fresh samples are coming in."""

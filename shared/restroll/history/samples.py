@@ -1,10 +1,10 @@
 """Reading samples back. Every read is short, so that SQLite's log can be checkpointed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
-from sqlalchemy import Connection, Engine, Row, select, tuple_
+from sqlalchemy import Connection, Engine, select, tuple_
 
 from restroll.config.setup import Setup
 from restroll.errors import InputError, excerpt
@@ -92,7 +92,7 @@ def read_all(engine: Engine, span: Span, size: int = 2000) -> Iterator[list[Docu
         yield page
 
 
-def _document(row: Row[Any], setup: Setup) -> Document:
+def _document(row: Sequence[Any], setup: Setup) -> Document:
     """What follows from the stored columns and the setup is not stored, but worked out again."""
     _, ts_us, _, lag_us, _, diameter_mm, rpm, vibration_mm, measured, frequency, limit, flags = row
     speed = factor = ratio = safe = None
