@@ -1,13 +1,15 @@
 """Fixtures for every test: brokers, a database and a browser, all private."""
 
 from collections.abc import Iterator
+from contextlib import ExitStack, closing
 
 import pytest
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from restroll_cli.broker import EmbeddedBroker
-from tests.support import chromium
+from tests.support import chromium, reference
 from tests.support.programs import Mosquitto, Postgres, reserve_port
+from tests.support.service import Press, Service
 
 
 @pytest.fixture
@@ -49,3 +51,36 @@ def page(browser: Browser) -> Iterator[Page]:
     with browser.new_context() as context:
         context.set_default_timeout(15_000)
         yield context.new_page()
+
+
+@pytest.fixture
+def service(tmp_path):
+    """Makes services, and stops them afterwards."""
+    made = []
+
+    def make(*arguments, **options):
+        made.append(Service(tmp_path / f"service-{len(made)}", *arguments, **options))
+        return made[-1]
+
+    yield make
+    for each in made:
+        each.stop()
+        each.http.close()
+        if each.process:
+            print(each.log)
+
+
+@pytest.fixture
+def connect():
+    """Connects a press to a broker's port."""
+    with ExitStack() as stack:
+        yield lambda *arguments, **options: stack.enter_context(
+            closing(Press(*arguments, **options))
+        )
+
+
+@pytest.fixture
+def config_file(tmp_path):
+    path = tmp_path / "plant.toml"
+    path.write_text(reference.PLANT)
+    return path
