@@ -17,6 +17,7 @@ from restroll.guard import PressGuard, UnwinderGuard
 from restroll.history.database import open_database
 from restroll.history.writer import HistoryWriter
 from restroll.link import Link, Message
+from restroll.messages import AlarmChange
 from restroll.status import MonitorStatus, UnwinderStatus
 from restroll.topics import Topics
 from restroll_monitor.outbox import Outbox
@@ -112,7 +113,7 @@ class Monitor:
             self._refusals.add("unknown_unwinder", message.topic, cause, now)
         elif kind == "roll":
             if message.payload:  # an empty one only deletes a retained message
-                arm.guard.load_roll(decode_roll(message.payload), retained=message.retained)
+                arm.guard.load_roll(decode_roll(message.payload))
         else:
             samples, refused = decode_telemetry(message.payload, wall)
             for cause in refused:
@@ -133,6 +134,8 @@ class Monitor:
         self._outbox.limit(press.name, press.limit(), now)
         for guard in press.unwinders.values():
             for change in guard.take_events():
+                if not isinstance(change, AlarmChange):
+                    continue
                 event = self._alarms.apply(change, time.time())
                 self._outbox.alarm(event.alarm)
                 self._history.add(event)

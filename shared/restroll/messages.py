@@ -91,6 +91,14 @@ class Assessment(Struct, gc=False):
     limit_reason: str = ""
     rest_paper_mm: float | None = None
     in_validated_range: bool | None = None
+    time_to_splice_s: float | None = None
+    time_to_limit_s: float | None = None
+    lowest_safe_speed_m_s: float | None = None
+    caliper_um: float | None = None
+    learning: bool = False
+    configured_chuck_factor: float | None = None
+    learned_chuck_factor: float | None = None
+    chuck_factor_uncertainty: float | None = None
     alarms: tuple[AlarmKind, ...] = ()
 
     def document(self) -> Document:
@@ -122,6 +130,27 @@ class AlarmChange(Struct, frozen=True):
     severity: Severity
     message: str
     ts: float
+
+
+class RollSummary(Struct, frozen=True):
+    """One roll as far as it has run. Chuck factors are those at the splice diameter."""
+
+    setup: Setup
+    started: float
+    ended: float
+    start_diameter_mm: float
+    end_diameter_mm: float
+    running_s: float
+    caliper_um: float | None
+    configured_chuck_factor: float
+    learned_chuck_factor: float | None
+    chuck_factor_uncertainty: float | None
+    chuck_soft: bool
+    eccentricity_mm: float | None
+    peak_vibration_mm: float | None
+    least_margin: float
+    """One less the highest frequency ratio."""
+    time_lost_s: float
 
 
 class SpeedLimit(Struct, frozen=True):

@@ -84,6 +84,10 @@ class Setup:
         )
 
     @cached_property
+    def core_diameter_mm(self) -> float:
+        return self.core.outer_diameter_mm
+
+    @cached_property
     def splice_diameter(self) -> float:
         """In m."""
         return max((self.unwinder.splice_diameter_mm or 0) / 1e3, self.model.core.outer_diameter)

@@ -47,6 +47,18 @@ class Conditions:
             AlarmChange(self.setup, kind, bool(severity), severity or previous, message, self.ts)
         )
 
+    def clear(
+        self, kind: AlarmKind, time: float, message: str, off_delay_s: float = OFF_DELAY_S
+    ) -> None:
+        """The condition does not hold: end the alarm once the off-delay has passed."""
+        if kind in self.severities and self.is_due(kind, Severity.NONE, time, off_delay_s):
+            self.change(kind, Severity.NONE, message)
+
+    def recall(self, severities: dict[AlarmKind, Severity]) -> None:
+        """Alarms from before a restart stay until fresh samples clear them."""
+        self.severities = dict(severities)
+        self.active = tuple(each for each in AlarmKind if each in severities)
+
     def restart_delays(self) -> None:
         """Time without data proves nothing, so it does not count towards an off-delay."""
         self._better_since.clear()

@@ -31,13 +31,13 @@ class PressGuard:
         least = SpeedLimit(self._table.max_speed_m_s, "top_speed", None)
         for arm in self.unwinders.values():
             if arm.limit < least.speed_limit_m_s and not (fed and arm.is_idle):
-                least = SpeedLimit(arm.limit, arm.limit_reason, arm.limited_by)
+                least = SpeedLimit(arm.limit, arm.limiter.reason, arm.setup.unwinder_name)
         return least
 
     def fallback(self) -> SpeedLimit:
         """A limit that holds down to every splice, for when nobody watches any more."""
-        arm = min(self.unwinders.values(), key=lambda arm: arm.fallback())
-        return SpeedLimit(arm.fallback(), "monitor_stopped", arm.setup.unwinder_name)
+        arm = min(self.unwinders.values(), key=lambda arm: arm.limiter.fallback())
+        return SpeedLimit(arm.limiter.fallback(), "monitor_stopped", arm.setup.unwinder_name)
 
     def _is_fed(self) -> bool:
         return any(
