@@ -4,7 +4,7 @@ import logging
 import select
 import socket
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
@@ -41,7 +41,7 @@ class Link:
         settings: MqttTable,
         client_id: str,
         filters: Sequence[str],
-        will: Message | None = None,
+        will: Message | Callable[[], Message] | None = None,
     ) -> None:
         if settings.url is None:
             raise ValueError("a link needs the broker's url")
@@ -83,6 +83,10 @@ class Link:
         inbox, self._inbox = self._inbox, []
         return inbox
 
+    def socket(self) -> Any:
+        """To wait on beside other sockets; None without a connection."""
+        return self._client and self._client.socket()
+
     def publish(self, topic: str, payload: bytes, *, qos: int = 0, retain: bool = False) -> None:
         """Queue a message. Without a connection it is dropped: send afresh on the next one."""
         if self._client is not None and self.ready:
@@ -118,8 +122,9 @@ class Link:
         client.max_inflight_messages = 0  # no window: an alarm never queues behind limits
         if self._username:
             client.username_pw_set(self._username, self._password)
-        if self._will:
-            client.will_set(self._will.topic, self._will.payload, 1, self._will.retained)
+        if self._will is not None:
+            will = self._will if isinstance(self._will, Message) else self._will()
+            client.will_set(will.topic, will.payload, 1, will.retained)
         client.on_connect = self._on_connect
         client.on_subscribe = self._on_subscribe
         client.on_message = self._on_message

@@ -43,6 +43,11 @@ class Config(Table):
                 yield press_name, name, unwinder
 
     @property
+    def owned_presses(self) -> list[str]:
+        """The presses that this monitor assesses."""
+        return list(dict.fromkeys(self.monitor.presses or self.presses))
+
+    @property
     def database_url(self) -> str:
         """The configured database, or SQLite in the data folder."""
         return self.database.url or f"{_SQLITE}{self.data_dir / 'restroll.db'}"
@@ -65,6 +70,8 @@ class Config(Table):
             raise KeyProblem(("presses", "monitors"), "that name is taken by the monitors' topic")
         for press in self.simulation.keys() - self.presses.keys():
             raise KeyProblem(("simulation", press), "no such press under [presses]")
+        for press in set(self.owned_presses) - self.presses.keys():
+            raise KeyProblem(("monitor", "presses"), f"no press {excerpt(press)} under [presses]")
         for press, name, unwinder in self.unwinders():
             place = ("presses", press, "unwinders", name)
             for key, value, known in (

@@ -86,3 +86,5 @@ class HttpTable(Table):
 
 class MonitorTable(Table):
     id: str | None = Field(None, pattern=r"^[A-Za-z0-9_\-]{1,64}$")
+    presses: list[str] | None = Field(None, min_length=1)
+    """The presses that this monitor owns; all of them if not given."""
