@@ -24,6 +24,8 @@ class Calculator:
     """Author, title and equations."""
     case: type[Table]
     solve: Callable[[Any, Files], Report]
+    data_key: str | None = None
+    """The case's key that names a data file, where that file alone makes a whole case."""
 
     def example(self) -> str:
         """A commented case file."""
