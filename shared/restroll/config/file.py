@@ -9,6 +9,7 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from restroll.config.materials import HIGHEST_ADVISED_SAFETY_FACTOR, CoreTable, PaperTable
+from restroll.config.notifications import NotificationsTable
 from restroll.config.plant import PressTable, UnwinderTable, check_names
 from restroll.config.services import DatabaseTable, HttpTable, MonitorTable, MqttTable
 from restroll.config.simulation import SimulationTable
@@ -31,6 +32,7 @@ class Config(Table):
     database: DatabaseTable = Field(default_factory=DatabaseTable)
     http: HttpTable = Field(default_factory=HttpTable)
     monitor: MonitorTable = Field(default_factory=MonitorTable)
+    notifications: NotificationsTable = Field(default_factory=NotificationsTable)
     cores: dict[str, CoreTable] = Field(default_factory=dict)
     papers: dict[str, PaperTable] = Field(default_factory=dict)
     presses: dict[str, PressTable]
@@ -66,6 +68,7 @@ class Config(Table):
         if not self.presses:
             raise KeyProblem("presses", "there is no press to monitor")
         check_names("presses", self.presses)
+        self.notifications.check_presses(set(self.presses))
         if "monitors" in self.presses:
             raise KeyProblem(("presses", "monitors"), "that name is taken by the monitors' topic")
         for press in self.simulation.keys() - self.presses.keys():
