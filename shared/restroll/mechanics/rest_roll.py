@@ -56,6 +56,20 @@ class Paper:
         require_positive(**vars(self))
 
 
+def roll_mass(core: Core, paper: Paper, width: float, diameter: float) -> float:
+    """m = Lc · (ρc·Ac + ρp·Ap) in kg, from sizes in m (equations 11 and 12).
+
+    A diameter below the core's counts as the bare core, since a sensor may read a little low.
+
+    >>> round(roll_mass(Core(0.1505, 0.0158, 6.5e9, 920), Paper(5e9, 1350), 4.32, 1.25))
+    7038
+    """
+    require_positive(width=width, diameter=diameter)
+    outer = core.outer_diameter
+    tube, wound = ring_area(outer, core.inner_diameter), ring_area(max(diameter, outer), outer)
+    return width * (core.density * tube + paper.density * wound)
+
+
 @dataclass(frozen=True)
 class ChuckCurve:
     """The chuck factor k (equation 6) over rest paper, as (thickness in m, k) points.
