@@ -2,38 +2,39 @@
 
 import logging
 import select
-import socket
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
-from urllib.parse import unquote, urlsplit
 
-from paho.mqtt.client import Client, MQTTMessage
-from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.client import Client, ConnectFlags, MQTTMessage
 from paho.mqtt.reasoncodes import ReasonCode
 
-from restroll.config.services import MQTT_PORT, Address, MqttTable
+from restroll.config.services import Address, MqttTable
+from restroll.dialling import Dialler
 from restroll.throttle import Throttle
 
 log = logging.getLogger(__name__)
 
-KEEPALIVE_S = 5  # a half-open connection is given up after twice this
-CONNECT_TIMEOUT_S = 2.0  # connecting blocks the caller's loop
 HANDSHAKE_TIMEOUT_S = 10.0  # from the socket's opening to the last SUBACK
 RETRY_S = 0.5  # short, since the press has no fresh limit meanwhile
 MESSAGES_PER_POLL = 100  # so that a flood cannot hold back what has to go out
+SHORT_LIFE_S, SHORT_LIVES = 15.0, 3  # so many connections in a row this short are a loop
 
 
 class Message(NamedTuple):
     topic: str
     payload: bytes
     retained: bool = False
+    redelivered: bool = False
 
 
 class Link:
     """No thread runs behind it: `poll` does all reading, writing and reconnecting.
 
     Each connection gets a new client, so nothing queued for an old one goes out late.
+    `filters` are subscribed at QoS 1, and `live_filters` at QoS 0, for which nothing is queued.
+    With `persistent`, the broker keeps the session and messages wait for `acknowledge`.
     """
 
     def __init__(
@@ -41,46 +42,60 @@ class Link:
         settings: MqttTable,
         client_id: str,
         filters: Sequence[str],
-        will: Message | Callable[[], Message] | None = None,
+        will: Callable[[], Message] | Message | None = None,
+        *,
+        live_filters: Sequence[str] = (),
+        persistent: bool = False,
     ) -> None:
-        if settings.url is None:
-            raise ValueError("a link needs the broker's url")
-        url = urlsplit(settings.url)
-        self.address = Address(url.hostname or "", url.port or MQTT_PORT)
         self.ready = False
         """Connected, with every subscription granted."""
         self.connections = 0
         """Goes up each time the link becomes ready."""
+        self.may_connect = True
+        self.session_present = False
+        """Whether the broker had kept the session, and so may have a backlog."""
+        self.received = 0
+        """How many messages have needed acknowledging so far."""
+        self.heard_at = 0.0
+        """When the broker last sent anything, on the monotonic clock."""
         self.problem = "not connected yet"
-        self._username = settings.username or (url.username and unquote(url.username))
-        secret = settings.password and settings.password.get_secret_value()
-        self._password = secret or (url.password and unquote(url.password))
-        self._client_id, self._filters, self._will = client_id, filters, will
+        self._dialler = Dialler(settings, client_id, persistent)
+        self._client_id, self._will, self._persistent = client_id, will, persistent
+        self._filters = dict.fromkeys(live_filters, 0) | dict.fromkeys(filters, 1)
+        self._asked: dict[int | None, list[str]] = {}
         self._client: Client | None = None
         self._inbox: list[Message] = []
+        self._unacknowledged: deque[int] = deque()
         self._failure: str | None = None
-        self._attempted = -RETRY_S
-        self._complaints = Throttle(burst=1, every_s=30)
+        self._attempted, self._short_lives = -RETRY_S, 0
+        self._complaints = Throttle(burst=2, every_s=30)
 
-    def poll(self, timeout_s: float) -> list[Message]:
-        """Send what waits, then return what arrives within the timeout."""
+    @property
+    def address(self) -> Address:
+        return self._dialler.address
+
+    def poll(
+        self, timeout_s: float, also: Sequence[Any] = (), most: int = MESSAGES_PER_POLL
+    ) -> list[Message]:
+        """Send what waits, then return what arrives until the timeout or input on `also`."""
         if self._client is None:
             self._connect()
-        client = self._client
-        if client is None:
-            time.sleep(timeout_s)
-            return []
         self.flush()
-        for turn in range(MESSAGES_PER_POLL):
-            if not self._wait_for_input(client, 0 if turn else timeout_s):
-                break
-            client.loop_read()
-        client.loop_misc()
-        if not self.ready and time.monotonic() - self._attempted > HANDSHAKE_TIMEOUT_S:
-            self._fail("it does not answer as an MQTT broker")
-        if self._failure or client.socket() is None:
-            self._drop(self._failure or "the connection was closed")
-        inbox, self._inbox = self._inbox, []
+        client, inbox = self._client, self._inbox
+        if self._has_input(timeout_s, also) and client is not None:
+            self.heard_at = time.monotonic()
+            for _ in range(2 * most):
+                before = len(inbox)
+                client.loop_read()
+                if len(inbox) >= most or (len(inbox) == before and not self._has_input(0, ())):
+                    break
+        if client is not None:
+            client.loop_misc()
+            if not self.ready and time.monotonic() - self._attempted > HANDSHAKE_TIMEOUT_S:
+                self._fail("it does not answer as an MQTT broker")
+            if self._failure or client.socket() is None:
+                self._drop(self._failure or "the connection was closed")
+        self._inbox = []
         return inbox
 
     def socket(self) -> Any:
@@ -92,6 +107,22 @@ class Link:
         if self._client is not None and self.ready:
             self._client.publish(topic, payload, qos, retain)
 
+    def acknowledge(self, received: int) -> None:
+        """Acknowledge, in order, what had come when `self.received` stood at that number."""
+        waiting, client = self._unacknowledged, self._client
+        while client and waiting and self.received - len(waiting) < received:
+            client.ack(waiting.popleft(), 1)
+
+    def change_filters(self, filters: Sequence[str]) -> None:
+        """Replace the QoS 1 subscriptions without a break in those that stay."""
+        old = self._filters
+        self._filters = {f: 0 for f, qos in old.items() if not qos} | dict.fromkeys(filters, 1)
+        if self._client is not None and self._client.is_connected():
+            if added := [each for each in self._filters if each not in old]:
+                self._subscribe(self._client, added)
+            if gone := [each for each in old if each not in self._filters]:
+                self._client.unsubscribe(gone)
+
     def flush(self) -> None:
         """Write what the socket will take now."""
         if self._client is not None and self._client.want_write():
@@ -99,11 +130,11 @@ class Link:
 
     def close(self) -> None:
         """Say what the will would have said, wait briefly for the broker to have it, and go."""
-        client = self._client
+        client, self.may_connect = self._client, False
         if client is None:
             return
-        if self.ready and self._will:
-            farewell = client.publish(self._will.topic, self._will.payload, 1, self._will.retained)
+        if self.ready and (will := self._last_words()):
+            farewell = client.publish(will.topic, will.payload, 1, will.retained)
             deadline = time.monotonic() + 2
             while self.ready and time.monotonic() < deadline:
                 if farewell.rc or farewell.is_published():
@@ -113,67 +144,88 @@ class Link:
         client.loop_write()
         self._client, self.ready = None, False
 
+    def _last_words(self) -> Message | None:
+        will = self._will
+        return will if will is None or isinstance(will, Message) else will()
+
     def _connect(self) -> None:
-        if time.monotonic() - self._attempted < RETRY_S:
+        if not self.may_connect or time.monotonic() - self._attempted < RETRY_S:
             return
         self._attempted, self._failure = time.monotonic(), None
-        client = Client(CallbackAPIVersion.VERSION2, self._client_id)
-        client.connect_timeout = CONNECT_TIMEOUT_S
-        client.max_inflight_messages = 0  # no window: an alarm never queues behind limits
-        if self._username:
-            client.username_pw_set(self._username, self._password)
-        if self._will is not None:
-            will = self._will if isinstance(self._will, Message) else self._will()
+        client = self._dialler.new_client()
+        if will := self._last_words():
             client.will_set(will.topic, will.payload, 1, will.retained)
         client.on_connect = self._on_connect
         client.on_subscribe = self._on_subscribe
         client.on_message = self._on_message
         client.on_socket_register_write = lambda *_: None  # tells paho that `flush` writes
         try:
-            client.connect(*self.address, KEEPALIVE_S)
-            connection: Any = client.socket()
-            # Nagle's algorithm would hold a small alarm message back for up to 40 ms.
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._dialler.connect(client)
         except OSError as error:
             self._drop(error.strerror or str(error))
         else:
             self._client = client
 
-    def _wait_for_input(self, client: Client, timeout_s: float) -> bool:
-        connection = client.socket()
-        if connection is None:
+    def _has_input(self, timeout_s: float, also: Sequence[Any]) -> bool:
+        connection = self.socket()
+        if hasattr(connection, "pending") and connection.pending():  # TLS has read ahead
+            return True
+        reading = [each for each in (connection, *also) if each is not None]
+        if not reading:
+            time.sleep(timeout_s)
             return False
-        writing = [connection] if timeout_s and client.want_write() else []
-        return bool(select.select([connection], writing, [], timeout_s)[0])
+        blocked = timeout_s and connection and self._client and self._client.want_write()
+        return (
+            connection in select.select(reading, [connection] if blocked else [], [], timeout_s)[0]
+        )
 
     def _fail(self, problem: str) -> None:
         self._failure = self._failure or problem
 
     def _drop(self, problem: str) -> None:
-        if self._client is not None and (connection := self._client.socket()) is not None:
+        if (connection := self.socket()) is not None:
             connection.close()
+        now = time.monotonic()
         if self.ready:
-            log.warning("Lost the broker at %s: %s", self.address, problem)
-        elif self._complaints.allows(time.monotonic()):
-            log.warning("Waiting for the broker at %s: %s", self.address, problem)
+            self._short_lives = self._short_lives + 1 if now - self._attempted < SHORT_LIFE_S else 0
+            if self._short_lives >= SHORT_LIVES:
+                problem = (
+                    "it keeps closing the connection; most likely another client uses the same "
+                    f"client id, {self._client_id}. Give each monitor its own monitor.id"
+                )
+        if (self.ready and self._short_lives <= SHORT_LIVES) or self._complaints.allows(now):
+            what = "Lost" if self.ready else "Waiting for"
+            log.warning("%s the broker at %s: %s", what, self.address, problem)
         self._client, self.ready, self.problem = None, False, problem
+        self._unacknowledged.clear()  # their ids mean nothing on the next connection
+        self._asked.clear()
+        self._dialler.try_next_node()
 
-    def _on_connect(self, client: Client, _: Any, __: Any, reason: ReasonCode, ___: Any) -> None:
+    def _subscribe(self, client: Client, filters: list[str]) -> None:
+        self._asked[client.subscribe([(each, self._filters[each]) for each in filters])[1]] = (
+            filters
+        )
+
+    def _on_connect(
+        self, client: Client, _: Any, flags: ConnectFlags, reason: ReasonCode, __: Any
+    ) -> None:
         if reason.is_failure:
             self._fail(f"it refuses the connection ({reason})")
         else:
-            client.subscribe([(topic, 1) for topic in self._filters])
+            self.session_present = flags.session_present
+            self._subscribe(client, list(self._filters))
 
     def _on_subscribe(
-        self, _: Client, __: Any, ___: int, reasons: list[ReasonCode], ____: Any
+        self, _: Client, __: Any, mid: int, reasons: list[ReasonCode], ___: Any
     ) -> None:
-        answers = zip(self._filters, reasons, strict=False)
+        answers = zip(self._asked.pop(mid, ()), reasons, strict=False)
         if refused := [topic for topic, reason in answers if reason.is_failure]:
             self._fail(f"it refuses the subscription to {', '.join(refused)}")
-            return
-        self.ready = True
-        self.connections += 1
-        log.info("Connected to the broker at %s", self.address)
+        elif not self.ready:
+            self.ready = True
+            self.connections += 1
+            if self._short_lives < SHORT_LIVES:
+                log.info("Connected to the broker at %s", self.address)
 
     def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
         # An exception here would break paho's reading, so this only collects.
@@ -181,4 +233,9 @@ class Link:
             topic = message.topic
         except UnicodeDecodeError:
             topic = "\N{REPLACEMENT CHARACTER}"
-        self._inbox.append(Message(topic, bytes(message.payload), bool(message.retain)))
+        if message.qos and self._persistent:
+            self.received += 1
+            self._unacknowledged.append(message.mid)
+        self._inbox.append(
+            Message(topic, bytes(message.payload), bool(message.retain), bool(message.dup))
+        )

@@ -109,6 +109,9 @@ class Assessment(Struct, gc=False):
             "unwinder": setup.unwinder_name,
             "ts": format_time(self.ts),
             "roll_id": setup.roll_id,
+            "core": setup.unwinder.core,
+            "paper": setup.unwinder.paper,
+            "roll_width_mm": setup.unwinder.roll_width_mm,
         }
         for name in ASSESSED:
             value = getattr(self, name)

@@ -30,6 +30,15 @@ class Topics:
     def monitor_status(self, monitor_id: str) -> str:
         return f"{self.prefix}/monitors/{monitor_id}/status"
 
+    def monitor_commands(self, monitor_id: str) -> str:
+        return f"{self.prefix}/monitors/{monitor_id}/commands"
+
+    def monitor_replies(self, monitor_id: str) -> str:
+        return f"{self.prefix}/monitors/{monitor_id}/replies"
+
+    def monitor_memory(self, monitor_id: str, press: str) -> str:
+        return f"{self.prefix}/monitors/{monitor_id}/memory/{press}"
+
     def levels(self, topic: str) -> list[str]:
         """The levels of `topic` after the prefix."""
         return topic.removeprefix(self.prefix + "/").split("/")

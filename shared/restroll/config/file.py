@@ -13,7 +13,7 @@ from restroll.config.notifications import NotificationsTable
 from restroll.config.plant import PressTable, UnwinderTable, check_names
 from restroll.config.services import DatabaseTable, HttpTable, MonitorTable, MqttTable
 from restroll.config.simulation import SimulationTable
-from restroll.documents import KeyProblem, Table, read_toml
+from restroll.documents import AnyTable, KeyProblem, Table, read_toml
 from restroll.errors import InputError, excerpt
 
 # Each is overridden by RESTROLL_<TABLE>_<KEY>.
@@ -114,8 +114,13 @@ def load_config(path: Path | str, environment: Mapping[str, str] | None = None) 
     if database.url and database.url.startswith(_SQLITE):
         file = folder / database.url.removeprefix(_SQLITE)
         database = database.model_copy(update={"url": f"{_SQLITE}{file}"})
-    data_dir = folder / config.data_dir.expanduser()
-    return config.model_copy(update={"data_dir": data_dir, "database": database})
+    tables = {name: _anchored(getattr(config, name), folder) for name in ("mqtt", "http")}
+    return _anchored(config, folder).model_copy(update={**tables, "database": database})
+
+
+def _anchored(table: AnyTable, folder: Path) -> AnyTable:
+    paths = {key: folder / value.expanduser() for key, value in table if isinstance(value, Path)}
+    return table.model_copy(update=paths)
 
 
 def config_template() -> str:
@@ -129,7 +134,7 @@ def _override(written: dict[str, Any], environment: Mapping[str, str]) -> None:
     for name, (table, keys) in _OVERRIDES.items():
         for key in keys:
             variable = f"RESTROLL_{name}_{key}".upper()
-            if not (value := environment.get(variable)):
+            if not (value := environment.get(variable) or _from_file(environment, variable)):
                 continue
             table.parse({key: value}, variable)
             section = written.setdefault(name, {})
@@ -138,3 +143,14 @@ def _override(written: dict[str, Any], environment: Mapping[str, str]) -> None:
             section[key] = value
             if variable == "RESTROLL_MQTT_URL":
                 section.pop("embedded_port", None)
+
+
+def _from_file(environment: Mapping[str, str], variable: str) -> str | None:
+    """Docker and systemd hand secrets over as files, named by the variable with _FILE."""
+    if not (file := environment.get(f"{variable}_FILE")):
+        return None
+    try:
+        return Path(file).read_text(encoding="utf-8").strip("\r\n")
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", "it is not UTF-8")
+        raise InputError(f"{variable}_FILE: {file} cannot be read: {cause}") from None
