@@ -1,31 +1,36 @@
-"""Learns a roll's natural frequency from its vibration, as a scale of the configured one."""
+"""Learns a roll's natural frequency from its vibration, as a scale of the configured one.
 
-import math
+The response is graded. A suspicion lowers the limit, which costs a second or two if it is wrong.
+Only a verdict changes the frequency in force and raises an alarm.
+"""
 
 from msgspec import Struct, field
 
-from restroll.guard.whirl_fit import fit_whirl
+from restroll.guard.blocks import SLOW_RATIO, Block, Gatherer, thin
+from restroll.guard.envelope import interpolate
+from restroll.guard.whirl_fit import Fit, fit_whirl
 
-SOFT = 0.92
-"""A chuck is soft when every scale above this is rejected. At a safety factor of 0.8, a roll
-that is missed by that rule stays under a frequency ratio of 0.87."""
-EVIDENCE = 14.0  # in χ², about 3.7 standard deviations
-EVIDENCE_WHEN_CLOSE = 7.0  # once the best estimate has the roll at this ratio:
-CLOSE_RATIO = 0.75
-LEAST_RATIO = 0.5  # before the roll gets this far there is no hurry, and a verdict is guesswork
-LEAST_ECCENTRICITY_MM = 0.03
+SOUND = 0.92
+"""Chuck and moduli that are each a few percent off leave a sound roll above this scale."""
+SOFT = 0.9  # a verdict needs the best estimate under this, and SOUND rejected
+TOLERATED = 0.94  # under this the limit gives way, so a true ratio stays within 0.85 for 0.8
+
+# In χ², by the highest ratio that the roll has had if the fit is right. Far from resonance
+# there is no hurry, and the curve bends so little that any flaw of the sensor can mimic it.
+VERDICT_RATIOS, VERDICT_EVIDENCE = (0.5, 0.62, 0.7, 0.77), (120.0, 40.0, 20.0, 12.0)
+SUSPICION_RATIO, SUSPICION_EVIDENCE, SUSPICION_LASTS = 0.66, 4.0, 2.0
+SUSPECTED_RATIO = 0.9  # a suspicion brakes no harder than if the roll had been this close
+PROBE_FROM_RATIO, PROBE_STEP, MOST_PROBE = 0.78, 0.006, 0.05
+ACQUITTAL_EVIDENCE = 7.0
+LEAST_ECCENTRICITY_MM = 0.06
 USEFUL_UNCERTAINTY = 0.1  # of the scale; a vaguer estimate is not shown
 
-BLOCK_DIAMETER, BLOCK_RATIO, BLOCK_SAMPLES = 0.01, 0.03, 500  # what ends a block
-BLOCK_S = 2.0  # also ends it, from a ratio of:
-FIT_FROM_RATIO = 0.25
-FASTEST_GROWTH = 0.06  # of the ratio per second; beyond that the whirl lags too much
-FEWEST_BLOCKS, MOST_BLOCKS = 8, 120
-STEP_SHARE, STEP_MM = 0.3, 0.04  # a change from one block to the next that is no mere growth
+FEWEST_BLOCKS = 3
+# The roll has to be seen running down: a few set points, sent to try the wiring, are no evidence.
+LEAST_FALL_MM, LEAST_SPARSE_FALL_MM = 1.0, 5.0
+FASTEST_GROWTH = 0.2  # of the ratio per second; no press does that, and no sensor follows it
+STEP_SHARE, STEP_MM, STEP_DEVIATIONS = 0.15, 0.02, 5.0  # a change that is no mere growth
 BLOCKS_AFTER_STEP = 20  # are enough without those from before
-
-# Ratio (configured), amplitude in mm, samples, diameter, growth of ln ratio per second, scale.
-Block = tuple[float, float, int, float, float, float]
 
 
 class Learner(Struct):
@@ -36,17 +41,13 @@ class Learner(Struct):
     estimate: float | None = None
     uncertainty: float | None = None
     eccentricity_mm: float | None = None
+    gatherer: Gatherer = field(default_factory=Gatherer)
     blocks: list[Block] = field(default_factory=list)
-    # The block that is being filled:
-    amplitudes: list[float] = field(default_factory=list)
-    ratio_sum: float = 0.0
-    seconds: float = 0.0
-    first_ratio: float = 0.0
-    first_diameter: float = 0.0
-    recent: tuple[float, float, float] | None = None
-    """The last two amplitudes, and the last one's ratio."""
-    fitted: Block | None = None
+    probe: float = 0.0
+    """The share by which a suspected scale is raised for the limit."""
     unfitted: int = 0
+    due: tuple[int, float, float] = (0, 0.0, 0.0)
+    """The next fit comes after so many blocks, at this ratio or at this squared amplitude."""
 
     @property
     def is_soft(self) -> bool:
@@ -54,100 +55,121 @@ class Learner(Struct):
 
     def add(self, ratio: float, amplitude: float, diameter: float, seconds: float) -> None:
         """Take a trusted sample: rotation over the configured frequency, and vibration in mm."""
-        recent = self.recent
-        self.recent = (recent[1] if recent else amplitude, amplitude, ratio)
-        if recent is None:
-            self.amplitudes, self.ratio_sum, self.seconds = [], 0.0, 0.0
-            self.first_ratio, self.first_diameter = ratio, diameter
+        block = self.gatherer.add(ratio, amplitude, diameter, seconds)
+        if block is None or abs(block.growth) > FASTEST_GROWTH:
             return
-        # The median of three removes a spike at any sampling rate. It belongs to the middle one.
-        low, high, middle_ratio = recent
-        if low > high:
-            low, high = high, low
-        self.amplitudes.append(low if amplitude < low else high if amplitude > high else amplitude)
-        self.ratio_sum += middle_ratio
-        self.seconds += seconds
-        if (
-            diameter < self.first_diameter * (1 - BLOCK_DIAMETER)
-            or abs(ratio - self.first_ratio) > BLOCK_RATIO * ratio
-            or (self.seconds > BLOCK_S and ratio > FIT_FROM_RATIO)
-            or len(self.amplitudes) >= BLOCK_SAMPLES
-        ):
-            self._close_block(ratio, diameter)
-
-    def pause(self) -> None:
-        """The next sample does not follow on from the last."""
-        self.recent = None
-
-    def forget(self) -> None:
-        """It may be another roll. The verdict stands until new evidence overturns it."""
-        self.blocks, self.recent, self.fitted = [], None, None
-
-    def rescale(self, factor: float) -> None:
-        """The configured frequency has changed by `factor`; what was measured has not."""
-        self.blocks = [(b[0] / factor, *b[1:5], b[5] / factor) for b in self.blocks]
-        self.recent = self.fitted = self.estimate = self.uncertainty = None
-        if self.is_soft:
-            self.scale = min(self.scale / factor, 1.0)
-            self.cautious = min(self.cautious / factor, 1.0)
-
-    def _close_block(self, ratio: float, diameter: float) -> None:
-        values, seconds = sorted(self.amplitudes), self.seconds
-        cut = len(values) // 5
-        kept = values[cut : len(values) - cut]
-        mean_ratio, blocks = self.ratio_sum / len(values), self.blocks
-        growth = math.log(ratio / self.first_ratio) / max(seconds, 0.5)
-        self.amplitudes, self.ratio_sum, self.seconds = [], 0.0, 0.0
-        self.first_ratio, self.first_diameter = ratio, diameter
-        if abs(growth) > FASTEST_GROWTH:
-            return
-        block = (mean_ratio, sum(kept) / len(kept), len(values), diameter, growth, 0.0)
         if self._is_step(block):
             # This block and the one before may each hold some of both sides.
-            was = self.scale
-            self.blocks = [(*old[:5], old[5] or was) for old in blocks[:-1]]
-            self.fitted = None
+            self.blocks = [old._replace(scale=old.scale or self.scale) for old in self.blocks[:-1]]
+            self.due = (0, 0.0, 0.0)
             return
-        blocks.append(block)
-        if len(blocks) > MOST_BLOCKS:
-            del blocks[: MOST_BLOCKS // 2 : 2]
+        self.blocks.append(block)
+        thin(self.blocks)
         self.unfitted += 1
-        last = self.fitted
-        if mean_ratio > FIT_FROM_RATIO and (
-            last is None
-            or self.unfitted >= (3 if self.is_soft else 8)
-            or mean_ratio > last[0] * 1.06
-            or block[1] > last[1] * 1.1 + 0.01
+        blocks, ratio, square = self.due
+        if block.ratio > SLOW_RATIO and (
+            self.unfitted >= blocks or block.ratio > ratio or block.square > square
         ):
             self.judge()
 
-    def _is_step(self, block: Block) -> bool:
-        """Whether the vibration has changed at a stroke, as when a chuck lets go."""
-        if len(self.blocks) < FEWEST_BLOCKS or self.blocks[-4][5]:
-            return False
-        ratio, amplitude, *_ = self.blocks[-2]
-        if abs(block[0] - ratio) > 0.1 * ratio:
-            return False
-        changes = [abs(self.blocks[at][1] - self.blocks[at - 2][1]) for at in range(-6, -1)]
-        allowed = STEP_MM + STEP_SHARE * min(amplitude, block[1]) + 3 * max(changes)
-        return abs(block[1] - amplitude) > allowed
+    def pause(self) -> None:
+        """The next sample does not follow on from the last."""
+        self.gatherer.recent = None
+
+    def forget(self) -> None:
+        """It may be another roll. The verdict stands until new evidence overturns it."""
+        self.blocks, self.due = [], (0, 0.0, 0.0)
+        self.pause()
+
+    def rescale(self, factor: float) -> None:
+        """The configured frequency has changed by `factor`; what was measured has not."""
+        self.blocks = [
+            block._replace(ratio=block.ratio / factor, scale=block.scale / factor)
+            for block in self.blocks
+        ]
+        self.estimate = self.uncertainty = None
+        self.due = (0, 0.0, 0.0)
+        self.pause()
+        if self.is_soft:
+            self.scale = min(self.scale / factor, 1.0)
+        if self.cautious < 1:
+            self.cautious = min(self.cautious / factor, 1.0)
 
     def judge(self) -> None:
         """Fit what has been gathered, and decide on the scale in force."""
         blocks = self.blocks
-        if len(blocks) < FEWEST_BLOCKS or not self.unfitted or blocks[-1][5]:
+        if len(blocks) < FEWEST_BLOCKS or not self.unfitted or blocks[-1].scale:
             return
-        if len(blocks) > BLOCKS_AFTER_STEP and not blocks[-BLOCKS_AFTER_STEP][5]:
-            blocks = self.blocks = [block for block in blocks if not block[5]]
-        self.fitted, self.unfitted = blocks[-1], 0
+        fall = blocks[0].diameter - blocks[-1].diameter
+        if fall < (LEAST_FALL_MM if blocks[-1].samples >= 3 else LEAST_SPARSE_FALL_MM):
+            return
+        present = [block for block in blocks if not block.scale]
+        if len(present) >= BLOCKS_AFTER_STEP:
+            blocks = self.blocks = present
         fit = fit_whirl(blocks)
-        has_whirl = fit.eccentricity_mm >= LEAST_ECCENTRICITY_MM
-        if has_whirl and fit.uncertainty < USEFUL_UNCERTAINTY * fit.scale:
+        highest = max(present).ratio
+        if _has_whirl(fit) and fit.uncertainty < USEFUL_UNCERTAINTY * fit.scale:
             self.estimate, self.uncertainty = fit.scale, fit.uncertainty
             self.eccentricity_mm = fit.eccentricity_mm
-        reached = max(block[0] for block in blocks if not block[5]) / fit.scale
-        needed = EVIDENCE_WHEN_CLOSE if reached > CLOSE_RATIO else EVIDENCE
-        if has_whirl and reached > LEAST_RATIO and fit.evidence_against(low=SOFT) > needed:
-            self.scale, self.cautious = fit.scale, fit.cautious
-        elif self.is_soft and fit.evidence_against(high=SOFT) > EVIDENCE_WHEN_CLOSE:
-            self.scale = self.cautious = 1.0
+        if len(present) >= FEWEST_BLOCKS:
+            self._give_verdict(fit, highest)
+        if not self.is_soft:
+            self.cautious = self._suspected(fit, highest)
+        self._plan(blocks[-1], fit)
+
+    def _give_verdict(self, fit: Fit, highest: float) -> None:
+        reached = highest / fit.scale
+        needed = interpolate(VERDICT_RATIOS, VERDICT_EVIDENCE, reached)
+        if self.is_soft:
+            is_soft = fit.scale < SOUND and fit.evidence_below(SOUND) > ACQUITTAL_EVIDENCE
+        else:
+            is_soft = fit.scale < SOFT and fit.evidence_below(SOUND) > needed
+        if is_soft and _has_whirl(fit) and reached > VERDICT_RATIOS[0]:
+            self.scale = fit.scale
+            self.cautious = fit.scale - min(fit.uncertainty, 0.1 * fit.scale)
+        elif self.is_soft and fit.evidence_above(SOFT) > ACQUITTAL_EVIDENCE:
+            self.scale = 1.0
+
+    def _suspected(self, fit: Fit, highest: float) -> float:
+        """The scale for the limit while there is no verdict."""
+        needed = SUSPICION_LASTS if self.cautious < 1 else SUSPICION_EVIDENCE
+        if (
+            not _has_whirl(fit)
+            or highest < SUSPICION_RATIO * fit.scale
+            or fit.evidence_below(TOLERATED) < needed
+        ):
+            self.probe = 0.0
+            return 1.0
+        # A ratio that is held still teaches little, so a lasting suspicion lets it creep up.
+        if highest > PROBE_FROM_RATIO * fit.scale:
+            self.probe = min(self.probe + PROBE_STEP, MOST_PROBE)
+        # From no loss at TOLERATED to the full loss at a scale that is clearly soft.
+        scale = interpolate((0.0, 0.8, TOLERATED), (0.0, 0.8, 1.0), fit.scale) * (1 + self.probe)
+        return min(max(scale, highest / SUSPECTED_RATIO), 1.0)
+
+    def _plan(self, last: Block, fit: Fit) -> None:
+        """A fit costs as much as fifty samples, so the next waits until it could matter."""
+        self.unfitted = 0
+        is_known = fit.uncertainty < 0.02 * fit.scale
+        ratio = max(last.ratio * (1.08 if is_known else 1.03), SUSPICION_RATIO * fit.lowest)
+        amplitude = last.amplitude * 1.25 + 0.02
+        is_open = self.cautious < 1 and not (self.is_soft and is_known)
+        self.due = (2 if is_open else 20, ratio, amplitude**2)
+
+    def _is_step(self, block: Block) -> bool:
+        """Whether the vibration has changed at a stroke, as when a chuck lets go."""
+        blocks = self.blocks
+        if len(blocks) < 7 or blocks[-4].scale:
+            return False
+        before = blocks[-2]
+        now, then = block.amplitude, before.amplitude
+        allowed = STEP_MM + STEP_SHARE * min(now, then)
+        allowed += STEP_DEVIATIONS * (block.variance + before.variance) ** 0.5
+        if abs(now - then) < allowed or abs(block.ratio - before.ratio) > 0.05 * before.ratio:
+            return False
+        growth = max(abs(blocks[at].amplitude - blocks[at - 2].amplitude) for at in range(-5, -1))
+        return abs(now - then) > allowed + 3 * growth
+
+
+def _has_whirl(fit: Fit) -> bool:
+    return fit.eccentricity_mm >= LEAST_ECCENTRICITY_MM
