@@ -7,6 +7,8 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from restroll.config.materials import ChuckFactor, RollWidth, SafetyFactor
+from restroll.config.rollers import RollerTable
+from restroll.config.shafts import ShaftTable
 from restroll.documents import KeyProblem, NotNegative, Positive, Table
 
 # A name becomes a topic level, a URL segment and a part of alarm ids.
@@ -51,10 +53,22 @@ class PressTable(Table):
     reaction_s: float = Field(1, strict=True, ge=0, le=120)
     telemetry_timeout_s: Positive = 4
     unwinders: dict[str, UnwinderTable]
+    rollers: dict[str, RollerTable] = Field(default_factory=dict)
+    shafts: dict[str, ShaftTable] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _has_unwinders(self) -> Self:
         if not self.unwinders:
             raise KeyProblem("unwinders", "a press needs at least one unwinder")
-        check_names("unwinders", self.unwinders)
+        return self
+
+    @model_validator(mode="after")
+    def _has_distinct_names(self) -> Self:
+        # `limited_by` holds a bare name, which must point at one thing.
+        taken: dict[str, str] = {}
+        for table in ("unwinders", "rollers", "shafts"):
+            check_names(table, getattr(self, table))
+            for name in getattr(self, table):
+                if taken.setdefault(name, table) != table:
+                    raise KeyProblem((table, name), f"that name is taken under {taken[name]}")
         return self
