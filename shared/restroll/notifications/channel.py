@@ -19,8 +19,9 @@ class Channel:
             advice = "notifications need Apprise: pip install 'restroll[notify]'"
             raise InputError(f"{place}: {advice}") from None
         # These quote URLs, whole or in part, when something goes wrong.
-        for library in ("apprise", "urllib3"):
-            logging.getLogger(library).propagate = False
+        for logger in map(logging.getLogger, ("apprise", "urllib3")):
+            logger.disabled, logger.propagate = True, False
+            logger.setLevel(logging.CRITICAL + 1)
         if target.url is not None:
             place, url = f"{place}.url", target.url.get_secret_value()
         else:
