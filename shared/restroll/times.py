@@ -4,6 +4,8 @@ import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
+import msgspec
+
 from restroll.errors import InputError, excerpt
 from restroll.numerals import PADDING
 
@@ -125,6 +127,11 @@ def format_time(seconds: float) -> str:
 
 
 def _from_text(written: str, day_first: bool | None) -> datetime | float:
+    if written[10:11] in ("T", "t", " "):
+        try:  # what the typed decoder of telemetry reads must come out the same here
+            return msgspec.convert(written, datetime)
+        except msgspec.ValidationError:
+            pass
     text = written.strip(PADDING).upper()
     if len(text) > _LONGEST:
         raise ValueError

@@ -8,11 +8,14 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from restroll.config.history import HistoryTable
 from restroll.config.materials import HIGHEST_ADVISED_SAFETY_FACTOR, CoreTable, PaperTable
 from restroll.config.notifications import NotificationsTable
 from restroll.config.plant import PressTable, UnwinderTable, check_names
 from restroll.config.services import DatabaseTable, HttpTable, MonitorTable, MqttTable
 from restroll.config.simulation import SimulationTable
+from restroll.config.source_checks import check_topics
+from restroll.config.sources import SparkplugTable, TelemetryTable
 from restroll.documents import AnyTable, KeyProblem, Table, read_toml
 from restroll.errors import InputError, excerpt
 
@@ -30,9 +33,12 @@ class Config(Table):
     data_dir: Path = Path("restroll-data")
     mqtt: MqttTable = Field(default_factory=MqttTable)
     database: DatabaseTable = Field(default_factory=DatabaseTable)
+    history: HistoryTable = Field(default_factory=HistoryTable)
     http: HttpTable = Field(default_factory=HttpTable)
     monitor: MonitorTable = Field(default_factory=MonitorTable)
     notifications: NotificationsTable = Field(default_factory=NotificationsTable)
+    telemetry: TelemetryTable = Field(default_factory=TelemetryTable)
+    sparkplug: SparkplugTable = Field(default_factory=SparkplugTable)
     cores: dict[str, CoreTable] = Field(default_factory=dict)
     papers: dict[str, PaperTable] = Field(default_factory=dict)
     presses: dict[str, PressTable]
@@ -68,6 +74,7 @@ class Config(Table):
         if not self.presses:
             raise KeyProblem("presses", "there is no press to monitor")
         check_names("presses", self.presses)
+        check_topics(self.presses, self.mqtt)
         self.notifications.check_presses(set(self.presses))
         if "monitors" in self.presses:
             raise KeyProblem(("presses", "monitors"), "that name is taken by the monitors' topic")

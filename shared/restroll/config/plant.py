@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from restroll.config.materials import ChuckFactor, RollWidth, SafetyFactor
 from restroll.config.rollers import RollerTable
 from restroll.config.shafts import ShaftTable
+from restroll.config.sources import LimitOutputTable, SourceTable, TelemetryTable
 from restroll.documents import KeyProblem, NotNegative, Positive, Table
 
 # A name becomes a topic level, a URL segment and a part of alarm ids.
@@ -35,6 +36,7 @@ class UnwinderTable(Table):
     safety_factor: SafetyFactor = 0.75
     splice_diameter_mm: float | None = Field(None, strict=True, gt=0, le=3000)
     vibration_limit_mm: float = Field(5, strict=True, gt=0, le=100)
+    source: SourceTable | None = None
 
     @model_validator(mode="after")
     def _has_a_free_span(self) -> Self:
@@ -52,6 +54,8 @@ class PressTable(Table):
     deceleration_m_s2: float = Field(0.2, strict=True, ge=0.005, le=20)
     reaction_s: float = Field(1, strict=True, ge=0, le=120)
     telemetry_timeout_s: Positive = 4
+    telemetry: TelemetryTable | None = None
+    limit_output: LimitOutputTable | None = None
     unwinders: dict[str, UnwinderTable]
     rollers: dict[str, RollerTable] = Field(default_factory=dict)
     shafts: dict[str, ShaftTable] = Field(default_factory=dict)

@@ -95,9 +95,10 @@ class Setup:
     @cached_property
     def parameters(self) -> dict[str, Any]:
         """Everything that decides an assessment, under the configuration's own keys."""
+        wiring = {"telemetry", "limit_output"}
         return {
-            "press": self.press.model_dump(exclude={"unwinders"}, exclude_none=True),
-            "unwinder": self.unwinder.model_dump(exclude_none=True),
+            "press": self.press.model_dump(exclude={"unwinders", *wiring}, exclude_none=True),
+            "unwinder": self.unwinder.model_dump(exclude={"source"}, exclude_none=True),
             "core": self.core.model_dump(exclude_none=True),
             "paper": self.paper.model_dump(exclude_none=True),
         }
