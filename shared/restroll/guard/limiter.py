@@ -102,7 +102,8 @@ class Limiter:
         """A roll that has run keeps its limit through a stop; another idle arm limits nothing."""
         self.speed = 0.0
         if is_empty or self._loading.roll.tally is None:
-            self.limit, self.reason = self._loading.setup.press.max_speed_m_s, "top_speed"
+            ceiling = self._loading.ceiling
+            self.limit, self.reason = ceiling.speed_limit_m_s, ceiling.reason
 
     def cap_below(self, result: Assessment, is_newest: bool) -> None:
         """Vibration is critical: stay below the present speed for the rest of this roll."""
@@ -118,5 +119,7 @@ class Limiter:
         cap = self._loading.roll.vibration_cap_m_s
         if cap is not None and cap <= limit:
             limit, reason = cap, "vibration"
-        top = self._loading.setup.press.max_speed_m_s
-        return (top, "top_speed") if top <= limit else (math.floor(limit * 1e3) / 1e3, reason)
+        ceiling = self._loading.ceiling
+        if ceiling.speed_limit_m_s <= limit:
+            return ceiling.speed_limit_m_s, ceiling.reason
+        return math.floor(limit * 1e3) / 1e3, reason

@@ -7,6 +7,7 @@ from restroll.config.setup import Setup
 from restroll.errors import InputError
 from restroll.guard.learning import Learner
 from restroll.guard.lookahead import LookAhead
+from restroll.guard.machine import MachineRules, ceiling
 from restroll.guard.roll import Roll, Tally
 from restroll.guard.sensors import SensorWatch
 from restroll.messages import LoadedRoll, RollSummary
@@ -100,6 +101,13 @@ class Loading:
             self._use(self._default.with_roll(self._config, roll_id=message.roll_id))
         self._rescale_from(memory.reference_hz)
 
+    def reconfigure(self, config: Config) -> None:
+        """Go on with the same roll under another configuration."""
+        memory, setup = self.memory(), self.setup
+        self._config = config
+        self._default = Setup.configured(config, setup.press_name, setup.unwinder_name)
+        self.recall(memory)
+
     def _amend(self, setup: Setup) -> None:
         if (setup.roll_id, setup.parameters) != (self.setup.roll_id, self.setup.parameters):
             before = self._reference_hz()
@@ -117,3 +125,4 @@ class Loading:
         self.setup = setup
         self.look_ahead = LookAhead(setup)
         self.sensors = SensorWatch(setup)
+        self.machine, self.ceiling = MachineRules(setup), ceiling(setup.press)

@@ -1,6 +1,7 @@
 """One limit for a press with several unwinders."""
 
 from restroll.config import Config
+from restroll.guard.machine import ceiling
 from restroll.guard.unwinder import UnwinderGuard
 from restroll.messages import SpeedLimit, Status
 
@@ -10,10 +11,19 @@ class PressGuard:
 
     def __init__(self, config: Config, press: str, now: float) -> None:
         self.name = press
-        self._table = config.presses[press]
+        self.unwinders: dict[str, UnwinderGuard] = {}
+        self.reconfigure(config, now)
+
+    def reconfigure(self, config: Config, now: float) -> None:
+        """Take another configuration; the unwinders that stay keep all that they know."""
+        table, before = config.presses[self.name], self.unwinders
+        self._ceiling = ceiling(table)
         self.unwinders = {
-            name: UnwinderGuard(config, press, name, now) for name in self._table.unwinders
+            name: before.get(name) or UnwinderGuard(config, self.name, name, now)
+            for name in table.unwinders
         }
+        for name in before.keys() & table.unwinders.keys():
+            before[name].reconfigure(config)
 
     def tick(self, now: float) -> None:
         """Let time pass. Call it several times a second, with or without samples."""
@@ -26,9 +36,9 @@ class PressGuard:
             arm.tick(now, expect_idle=expect_idle)
 
     def limit(self) -> SpeedLimit:
-        """The least over the arms that may be feeding the press."""
+        """The least over the rollers and the arms that may be feeding the press."""
         fed = self._is_fed()
-        least = SpeedLimit(self._table.max_speed_m_s, "top_speed", None)
+        least = self._ceiling
         for arm in self.unwinders.values():
             if arm.limit < least.speed_limit_m_s and not (fed and arm.is_idle):
                 least = SpeedLimit(arm.limit, arm.limiter.reason, arm.setup.unwinder_name)
@@ -37,7 +47,8 @@ class PressGuard:
     def fallback(self) -> SpeedLimit:
         """A limit that holds down to every splice, for when nobody watches any more."""
         arm = min(self.unwinders.values(), key=lambda arm: arm.limiter.fallback())
-        return SpeedLimit(arm.limiter.fallback(), "monitor_stopped", arm.setup.unwinder_name)
+        speed = min(arm.limiter.fallback(), self._ceiling.speed_limit_m_s)
+        return SpeedLimit(speed, "monitor_stopped", arm.setup.unwinder_name)
 
     def _is_fed(self) -> bool:
         return any(

@@ -81,8 +81,8 @@ class UnwinderGuard:
     ) -> Assessment:
         """Assess a sample that arrived at `now`, after its sender had held it for `held_s`.
 
-        A retained sample is only described; a late or doubtful one can make things worse, but
-        can neither lift the limit nor clear an alarm.
+        A retained sample, or one from a backlog, is only described. A late or doubtful one can
+        make things worse, but can neither lift the limit nor clear an alarm.
         """
         loading, clock, conditions = self._loading, self._clock, self._conditions
         ts = sample.arrived if sample.ts is None else sample.ts
@@ -103,6 +103,8 @@ class UnwinderGuard:
             self._decide(readings, result, min(step, GAP_S))
             if clock.in_order:
                 self.latest = result
+        elif (readings.vibration_mm or 0) >= loading.setup.unwinder.vibration_limit_mm:
+            self._heed_missed_vibration(result)
         result.speed_limit_m_s, result.limit_reason = self.limiter.limit, self.limiter.reason
         result.alarms = conditions.active
         return result
@@ -165,6 +167,22 @@ class UnwinderGuard:
         self._faults.is_alert = True
         self.limiter.fall_back("no_data")
 
+    def reconfigure(self, config: Config) -> None:
+        """Take another configuration at once. Only a fresh sample can lift the limit to suit it."""
+        before = self.setup.parameters
+        self._loading.reconfigure(config)
+        if self.setup.parameters != before and not self.is_idle:
+            self.limiter.hold(0.0, self.limiter.reason)
+
+    def _heed_missed_vibration(self, result: Assessment) -> None:
+        """Critical vibration while nobody was watching still bounds the roll that is on."""
+        seen_until = self.latest.ts if self.latest else self._recalled_ts
+        track = self._loading.roll.follower.track
+        is_this_roll = track and (result.diameter_mm or math.inf) < 1.02 * track.diameter
+        if is_this_roll and result.web_speed_m_s and result.ts > (seen_until or math.inf):
+            self.limiter.cap_below(result, True)
+            self.limiter.hold(0.0, "vibration")
+
     def _step_since_recall(self, ts: float, fresh: bool) -> float:
         if not fresh or self._recalled_ts is None:
             return 0.0
@@ -225,6 +243,8 @@ class UnwinderGuard:
             if learner.scale < 1 or AlarmKind.CHUCK_SOFT in conditions.severities:
                 self._chuck.check(conditions, learner.scale, result.configured_chuck_factor or 0.0)
             self._slow_down.check(conditions, result, limiter.speed, time)
+            if loading.machine.is_needed:
+                loading.machine.check(conditions, track, limiter.speed, time)
             self._count(result, track.diameter, step)
         else:
             limiter.hold(
