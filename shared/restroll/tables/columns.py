@@ -78,6 +78,7 @@ class _Collector:
         self, reader: TableReader, wanted: Sequence[Column], texts: Sequence[Column], others: bool
     ) -> None:
         self._reader, self._wanted, self._texts, self._others = reader, wanted, texts, others
+        reader.text_keys = {column.key for column in texts}
         self._found: dict[str, Found] = {}
         self._cells: dict[str, list[Cell]] = {}
         self._lines: list[int] = []
@@ -152,7 +153,7 @@ class _Collector:
         numeric = {column.key for column in self._wanted}
         keys = [key for key in self._found if key in numeric or key.startswith("other ")]
         first = min(keys, key=lambda key: self._found[key].position, default=None)
-        footer = []
+        footer: list[int] = []
         while first and self._lines and _is_word(self._cells[first][-1]) and len(footer) < 20:
             footer.append(self._lines.pop())
             for cells in self._cells.values():

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 from restroll.tables.numbers import is_number
 from restroll.tables.sheet import HEAD_ROWS, BadRow, Rows
@@ -60,7 +61,7 @@ class DelimitedSheet:
         return Rows(numbers, cells), lines[at:]
 
 
-def _reader(lines: Iterable[str], delimiter: str, *, strict: bool = True) -> "csv.Reader":
+def _reader(lines: Iterable[str], delimiter: str, *, strict: bool = True) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 

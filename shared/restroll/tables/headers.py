@@ -65,7 +65,8 @@ class Meaning(NamedTuple):
     """Empty where the header gives none."""
     rank: int
     """Of two headers for one column, the lower rank is taken."""
-    has_amplitude: bool = False
+    amplitude: float | None = None
+    """The part of `factor` that is due to p-p, RMS or peak, where the header says which."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,10 @@ class Column:
     """Refuse a header without a unit, rather than take the key's unit and say so in a note."""
     is_amplitude: bool = False
     """The header may say p-p, RMS or peak; values are converted to zero to peak."""
+    vague_names: tuple[str, ...] = ()
+    """Names that mean this column only together with one of its units, such as "speed"."""
+    largest: float | None = None
+    """No true value is larger, which can show that 191.500 has decimals and not thousands."""
 
     @cached_property
     def unit(self) -> str | None:
@@ -89,7 +94,7 @@ class Column:
 
     @cached_property
     def _ranks(self) -> dict[str, int]:
-        names = [units.split_key(self.key)[0], *self.names]
+        names = [units.split_key(self.key)[0], *self.names, *self.vague_names]
         return {"".join(words(name)): rank for rank, name in reversed(list(enumerate(names, 1)))}
 
     @cached_property
@@ -126,16 +131,21 @@ class Column:
             if scale is None and pattern.search(unit):
                 unit, scale = pattern.sub("", unit, 1).strip("_"), share
         factor = self._factors.get(unit) if unit and self.unit else 1.0
-        return Meaning(factor and factor * (scale or 1.0), unit, rank, scale is not None)
+        return Meaning(factor and factor * (scale or 1.0), unit, rank, scale)
 
     def _meaning(self, name: list[str], bracketed: list[str]) -> Meaning | None:
         name = [word for word in name if word not in _FILLERS] or name
+        if self.is_amplitude and name[1:] and name[0] in ("peak", "rms", "pp"):
+            name = [*name[1:], name[0]]
         for length in range(min(len(name), 6), 0, -1):
             rank = self._ranks.get("".join(name[:length]))
             if rank is None:
                 continue
             rest = name[length:]
-            found = self.in_unit(rest if rest == bracketed else rest + bracketed, rank)
+            unit = rest if rest == bracketed else rest + bracketed
+            found = self.in_unit(unit or [word for word in name[-1:] if word == self.unit], rank)
+            if rank > len(self.names) + 1 and not (found.unit and found.factor):
+                continue
             if not rest or (self.unit and found.factor is not None) or is_unit(rest):
                 return found
         return None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from restroll.tables.headers import Column, is_unit, split_header, words
 from restroll.tables.layout import position_of
-from restroll.tables.numbers import UNKNOWN, is_number
+from restroll.tables.numbers import is_number
 from restroll.tables.sheet import HEAD_ROWS, MAX_COLUMNS, BadRow, Cell, Options, Sheet, text_of
 
 Row = tuple[int, list[str]]
@@ -114,6 +114,6 @@ def _is_units(row: list[str]) -> bool:
 
 def _with_unit(name: str, unit: str) -> str:
     unit = unit.strip("[]() ")
-    if not name or unit.lower() in UNKNOWN or split_header(name)[1]:
+    if not name or not words(unit) or split_header(name)[1]:
         return name
     return name if words(name)[-len(words(unit)) :] == words(unit) else f"{name} [{unit}]"

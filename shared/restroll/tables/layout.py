@@ -17,7 +17,7 @@ class Found(NamedTuple):
     factor: float = 1.0
     unit: str = ""
     """As the file has it; empty if it does not say."""
-    has_amplitude: bool = False
+    amplitude: float | None = None
     is_mapped: bool = False
 
 
@@ -79,7 +79,7 @@ def _rivals(one: Meaning, other: Meaning) -> bool:
 
 def _found(position: int, header: str, meaning: Meaning, *, is_mapped: bool = False) -> Found:
     factor = meaning.factor or 1.0
-    return Found(position, header, factor, meaning.unit, meaning.has_amplitude, is_mapped)
+    return Found(position, header, factor, meaning.unit, meaning.amplitude, is_mapped)
 
 
 def position_of(headers: Sequence[str], header: str) -> int | None:
@@ -121,5 +121,8 @@ def _map(layout: Layout, key: str, header: str, wanted: Sequence[Column], option
         # The plain key says which column is meant; only another spelling overrules the header.
         if own.factor and own.unit and (key == column.key or not meaning.unit):
             meaning = own
+        elif own.amplitude and meaning.factor and not meaning.amplitude:
+            factor = meaning.factor * own.amplitude
+            meaning = meaning._replace(factor=factor, amplitude=own.amplitude)
         name = header or f"column {position + 1}"
         layout.found[column.key] = _found(position, name, meaning, is_mapped=True)

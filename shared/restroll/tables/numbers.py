@@ -1,65 +1,59 @@
 """Columns of numbers. Whether 1,234 is a thousand or one is settled by the other cells."""
 
-import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from itertools import repeat
+from itertools import filterfalse, repeat
 
 from restroll.errors import InputError, excerpt
-from restroll.tables.sheet import Cell, Options, text_of
+from restroll.numerals import parse_number
+from restroll.tables.sheet import AmbiguousFile, Cell, Options, text_of
 
-UNKNOWN = frozenset((
-    "", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan", "null",
-    "(null)", "none", "nil", "\\n", "inf", "+inf", "-inf", "infinity", "-infinity", "bad",
-))  # fmt: skip
-_PLAIN = str.maketrans("−–\u00a0\u202f\u2009'’", "--     ")
-_SPELLINGS = {
-    mark: re.compile(
-        rf"[+-]?(?=[.,]?\d)(\d*|[1-9]\d{{0,2}}([ {other}])(?:\d{{2,3}}\2)*\d{{3}})"
-        rf"(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?"
-    )
-    for mark, other in (".,", ",.")
-}
 _MARKS = {"point": ".", "comma": ","}
+_PROVES_NOTHING = re.compile(r"[^.,]*|-?[1-9]\d{0,2}[.,]\d{3}")
+_STARTS_A_NUMBER = re.compile(r"""\s*(?:'|=")?[-+−]? ?[.,]?\d|\w{1,5}#""")
 
 
-class AmbiguousFile(InputError):
-    """Not the fault of one row: reading cannot go on until the user has set an option."""
-
-
-def meanings(text: str) -> dict[str, float]:
+def meanings(text: str) -> dict[str, float | None]:
     """The number that a text is, for each decimal mark under which it is one.
 
-    >>> meanings("1,234"), meanings("1 234,5")
-    ({'.': 1234.0, ',': 1.234}, {',': 1234.5})
+    >>> meanings("1,234"), meanings("1 234,5"), meanings("NaN"), meanings("rpm")
+    ({'.': 1234.0, ',': 1.234}, {',': 1234.5}, {'.': None, ',': None}, {})
     """
-    if len(text) > 400:
+    # Both are ways to make a spreadsheet keep a number as text.
+    text = text[2:-1] if text.startswith('="') and text[-1] == '"' else text.removeprefix("'")
+    try:
+        found = {".": parse_number(text, False), ",": parse_number(text, True)}
+    except InputError:
         return {}
-    text = text.strip().removeprefix("'").translate(_PLAIN)
-    if text.startswith('="'):
-        text = text[2:].removesuffix('"')
-    found = {}
-    for mark, spelling in _SPELLINGS.items():
-        if match := spelling.fullmatch(text):
-            found[mark] = float(text.replace(match[2] or " ", "").replace(",", "."))
-    return found
+    last = max(text.rfind("."), text.rfind(","))
+    if last < 0 or found["."] is None or found["."] != found[","]:
+        return found
+    is_point = (text[last] == ".") == (text.count(text[last]) == 1)
+    return {"." if is_point else ",": found["."]}
 
 
 def is_number(cell: Cell) -> bool:
-    return bool(meanings(cell)) if isinstance(cell, str) else type(cell) in (int, float)
+    if not isinstance(cell, str):
+        return type(cell) in (int, float)
+    return bool(_STARTS_A_NUMBER.match(cell)) and set(meanings(cell).values()) - {None} != set()
 
 
-def marks_in(cells: Iterable[Cell]) -> set[str]:
-    """The decimal marks that some cell proves."""
-    written = {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}
-    return {mark for found in map(meanings, written) if len(found) == 1 for mark in found}
+def marks_in(cells: Iterable[Cell], largest: float | None = None) -> set[str]:
+    """The decimal marks that some cell proves, by its spelling or by a size beyond `largest`."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    telling = list(filterfalse(_PROVES_NOTHING.fullmatch, texts))[:30]
+    marks = {mark for found in map(meanings, telling) if len(found) == 1 for mark in found}
+    for found in map(meanings, texts[:30]) if largest and not marks else ():
+        possible = [mark for mark, value in found.items() if abs(value or 0) <= (largest or 0)]
+        marks.update(possible if len(found) > len(possible) else ())
+    return marks
 
 
 class Numbers:
-    """Reads one column. `look_further` gives the marks that the rest of the file proves."""
+    """Reads one column. `look_further` gives the marks that the file proves, for a cell."""
 
     def __init__(
-        self, options: Options, look_further: Callable[[], set[str]], unit: str = ""
+        self, options: Options, look_further: Callable[[str], set[str]], unit: str = ""
     ) -> None:
         self._options, self._look_further, self._unit = options, look_further, unit
         self._given = self._mark = _MARKS.get(options.decimal or "")
@@ -72,7 +66,7 @@ class Numbers:
                     return None
             else:
                 joined = "".join(cells)
-                if self._mark is None and len(marks := marks_in(cells[:20])) == 1:
+                if self._mark is None and len(marks := marks_in(cells)) == 1:
                     self._mark = marks.pop()
                 if "_" in joined or any(m in joined for m in ".," if m != self._mark):
                     return None
@@ -81,34 +75,35 @@ class Numbers:
             values = list(map(float, cells))
         except (ValueError, TypeError, OverflowError):
             return None
-        return values if abs(sum(values)) < 1e300 else None
+        return values if sum(map(abs, values)) < 1e100 else None
 
     def read(self, cell: Cell) -> float | None:
         """None is a reading that the file marks as unknown."""
         if cell is None or cell == "":
             return None
-        if type(cell) in (int, float):
-            return float(cell) if abs(cell) < 1e300 else None
-        text = text_of(cell)
-        if text.lower() in UNKNOWN:
-            return None
-        found = meanings(text.removesuffix(self._unit)) if isinstance(cell, str) else {}
-        if self._given and found and self._given not in found:
-            raise InputError(f"{excerpt(text)} has no decimal {self._options.decimal}")
+        if type(cell) is str:
+            is_plain = self._mark == "." and cell.isascii() and cell.replace(".", "", 1).isdigit()
+            value = float(cell) if is_plain else self._from_text(text_of(cell))
+        elif hasattr(cell, "isoformat"):
+            raise InputError(f"is not a number, but the date or time {cell.isoformat()}")
+        else:
+            value = parse_number(cell)
+        return value if value is not None and abs(value) < 1e100 else None
+
+    def _from_text(self, text: str) -> float | None:
+        found = meanings(text.removesuffix(self._unit) or text)
         if not found:
             raise InputError(f"{excerpt(text)} is not a number")
-        if len(set(found.values())) > 1:
-            value = found[self._mark or self._settle(text)]
-        else:
-            value = next(iter(found.values()))
-        return value if math.isfinite(value) and abs(value) < 1e300 else None
-
-    def _settle(self, text: str) -> str:
-        marks = self._look_further()
-        if len(marks) != 1:
-            raise AmbiguousFile(
-                f"{excerpt(text)} may have thousands or decimals, and the file does not show "
-                f"which; set {self._options.name('decimal')} to point or comma"
-            )
-        self._mark = marks.pop()
-        return self._mark
+        if self._given and self._given not in found:
+            raise InputError(f"{excerpt(text)} has no decimal {self._options.decimal}")
+        if len(set(found.values())) == 1:
+            return found.popitem()[1]
+        if self._mark is None:
+            marks = self._look_further(text)
+            if len(marks) != 1:
+                raise AmbiguousFile(
+                    f"{excerpt(text)} may have thousands or decimals, and the file does not show "
+                    f"which; set {self._options.name('decimal')} to point or comma"
+                )
+            self._mark = marks.pop()
+        return found[self._mark]

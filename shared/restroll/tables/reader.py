@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from restroll.errors import InputError, excerpt
@@ -32,9 +33,10 @@ class TableReader:
     ) -> None:
         self.sheet, self.options, self.title, self.note = sheet, options, title, note
         self.can_look_ahead = True
+        self.text_keys: set[str] = set()
+        """Columns such as ids, whose cells say nothing of how numbers are written."""
         self.heading = None if sheet.has_keys else find_heading(sheet, wanted, options)
         self.layout_of = lru_cache(64)(lambda headers: lay_out(headers, wanted, options))
-        self._marks: dict[str, set[str]] | None = None
         self._wanted = wanted
 
     def blocks(self) -> Iterator[Block | BadRow]:
@@ -55,15 +57,9 @@ class TableReader:
                 else:
                     heading = yield from self._sorted_out(rows, heading)
 
-    def cells(self, key: str) -> Iterator[Sequence[Cell]]:
-        """One column from the top, as evidence of how it is written."""
-        for block in self.blocks() if self.can_look_ahead else ():
-            if isinstance(block, Block) and key in block.layout.found:
-                yield block.columns[block.layout.found[key].position]
-
     def numbers(self, found: Found) -> Numbers:
         unit = split_header(found.header)[1] or found.unit
-        return Numbers(self.options, lambda: self._marks_for(found.header), unit)
+        return Numbers(self.options, lambda text: self._marks_for(found.header, text), unit)
 
     def place(self, line: int) -> str:
         return f"sheet {excerpt(self.title)}, row {line}" if self.title else f"line {line}"
@@ -154,19 +150,29 @@ class TableReader:
     def _required(self) -> set[str]:
         return {column.key for column in self._wanted if column.required}
 
-    def _marks_for(self, header: str) -> set[str]:
-        """The column's own evidence, else that of all columns, else the format's."""
-        if self._marks is None:
-            self._marks = {}
-            for block in self.blocks() if self.can_look_ahead else ():
-                if isinstance(block, Block):
-                    for found in block.layout.found.values():
-                        marks = self._marks.setdefault(found.header, set())
-                        marks |= marks_in(block.columns[found.position][: 20 if marks else None])
-                    others = self._marks.setdefault("", set())
-                    others |= marks_in(column[0] for column in block.columns)
-        usual = {"."} if self.sheet.has_decimal_point else set()
-        return set(self._marks.get(header) or set().union(*self._marks.values()) or usual)
+    def _marks_for(self, header: str, text: str) -> set[str]:
+        """The column's own evidence, else that of the other columns, else the format's."""
+        usual = {"."} if self.sheet.has_decimal_point and "." in text else set()
+        largest = {column.key: column.largest for column in self._wanted}
+        blocks = islice(self.blocks(), 20 if usual else None) if self.can_look_ahead else ()
+        for block in blocks:
+            if isinstance(block, BadRow):
+                continue
+            marks = {
+                found.header: marks_in(
+                    block.columns[found.position], (largest[key] or 0) / found.factor
+                )
+                for key, found in block.layout.found.items()
+                if key not in self.text_keys
+            }
+            used = {found.position for found in block.layout.found.values()}
+            unused = (column for at, column in enumerate(block.columns) if at not in used)
+            proven = marks.get(header) or set().union(*marks.values())
+            if not proven and not self.sheet.has_keys:
+                proven = set().union(*(marks_in(column) for column in unused))
+            if proven:
+                return proven
+        return usual
 
 
 def choose_sheets(

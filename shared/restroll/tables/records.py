@@ -110,7 +110,7 @@ def _document_rows(texts: Iterator[str]) -> Iterator[Rows | BadRow]:
     decode, text, line = json.JSONDecoder().raw_decode, "", 1
     is_wrapped: bool | None = None
     for more in chain(texts, [None]):
-        text, at, values = text + (more or ""), 0, []
+        text, at, values = text + (more or ""), 0, list[tuple[int, Any]]()
         if is_wrapped is None:  # as in {"items": [{…}, {…}]}
             wrapper = _WRAPPER.match(text)
             is_wrapped, at = bool(wrapper), wrapper.end() if wrapper else 0

@@ -4,12 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
+from restroll.errors import InputError
+
 MAX_LINE_CHARACTERS = 1_000_000
 MAX_COLUMNS = 2_000
 HEAD_ROWS = 300  # in which the header must stand
 
 Cell = Any
 """Text; from a workbook or JSON also a number, a date, a time or None."""
+
+
+class AmbiguousFile(InputError):
+    """Not the fault of one row: reading cannot go on until the user has set an option."""
 
 
 @dataclass(frozen=True)

@@ -64,9 +64,7 @@ def open_workbook(file: IO[bytes], title: str | None) -> list[WorkbookSheet]:
 
 def _check_size(parts: list[zipfile.ZipInfo]) -> None:
     """zipfile unpacks no more than a part declares, so the declared sizes can be relied on."""
-    if not any(
-        part.filename.startswith("xl/") and part.filename.endswith(".xml") for part in parts
-    ):
+    if not any(part.filename.startswith("xl/") and ".xml" in part.filename for part in parts):
         raise InputError("is an archive but no xlsx workbook; unpack it, or save it as xlsx or CSV")
     held = [p for p in parts if "/worksheets/" not in p.filename and "/media/" not in p.filename]
     for some, limit, what in (

@@ -1,0 +1,126 @@
+"""A whole log: its sheets in turn, oldest sample first."""
+
+import pickle
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import chain, pairwise
+from pathlib import Path
+
+from restroll.errors import InputError, excerpt
+from restroll.logs.columns import WANTED
+from restroll.logs.options import LogOptions
+from restroll.logs.samples import Entries, Refusal, SampleReader
+from restroll.tables.files import open_sheets
+from restroll.tables.reader import TableReader, choose_sheets
+from restroll.tables.records import JsonSheet
+from restroll.tables.text import LEGACY_NOTE, decode
+
+MAX_NOTES = 50
+_STEPS_BACK = 3  # with none forward, before a log is taken to run from newest to oldest
+
+Note = Callable[[str], None]
+
+
+class Log:
+    """Iterate over it once. What stops the reading raises InputError with the log's name."""
+
+    def __init__(
+        self, name: str, tables: list[TableReader], options: LogOptions, note: Note
+    ) -> None:
+        self.name, self.note = name, note
+        self.is_file = all(table.can_look_ahead for table in tables)
+        self._tables, self._options, self._done = tables, options, 0
+
+    def __iter__(self) -> Iterator[Entries | Refusal]:
+        last: Entries | None = None
+        with _named(self.name):
+            for self._done, table in enumerate(self._tables):  # noqa: B020
+                items = SampleReader(table, self._options).entries()
+                for item in _oldest_first(items, self.note) if table.can_look_ahead else items:
+                    if isinstance(item, Entries):
+                        if last and last.sheet != item.sheet:
+                            _check_continues(last, item)
+                        last = item
+                    yield item
+
+    def progress(self) -> float:
+        """From 0 to 1."""
+        return (self._done + self._tables[self._done].sheet.progress()) / len(self._tables)
+
+
+@contextmanager
+def open_log(path: Path, options: LogOptions, on_note: Note) -> Iterator[Log]:
+    """`on_note` hears, once each, what was assumed about the file."""
+    note = _once(on_note)
+    with ExitStack() as stack:
+        with _named(str(path)):
+            sheets = stack.enter_context(open_sheets(path, options, note))
+            tables = choose_sheets(sheets, WANTED, options, note)
+        yield Log(str(path), tables, options, note)
+
+
+def pipe_log(chunks: Iterable[bytes], options: LogOptions, on_note: Note) -> Log:
+    """JSON lines. All that one chunk holds comes out before the next chunk is asked for."""
+    note = _once(on_note)
+    texts = decode(chunks, options.encoding, lambda: note(LEGACY_NOTE.format("--encoding")))
+    table = TableReader(JsonSheet(lambda: texts, lambda: 0.0), WANTED, options, note)
+    table.can_look_ahead = False
+    return Log("-", [table], options, note)
+
+
+@contextmanager
+def _named(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _once(on_note: Note) -> Note:
+    told: set[str] = set()
+
+    def note(text: str) -> None:
+        if text not in told and len(told) < MAX_NOTES:
+            told.add(text)
+            on_note(text)
+
+    return note
+
+
+def _check_continues(before: Entries, after: Entries) -> None:
+    ended, starts = before.samples[-1].ts, after.samples[0].ts
+    if before.labels[-1][:2] == after.labels[0][:2] and not (ended and starts and ended <= starts):
+        raise InputError(
+            f"sheet {excerpt(after.sheet)} does not go on where {excerpt(before.sheet)} ends; "
+            "choose one with --sheet"
+        )
+
+
+def _oldest_first(items: Iterator[Entries | Refusal], note: Note) -> Iterator[Entries | Refusal]:
+    """Historians often list the newest first; as they stand, all samples would count as late."""
+    head: list[Entries | Refusal] = []
+    times: list[float] = []
+    for item in items:
+        head.append(item)
+        if isinstance(item, Entries):
+            times += [sample.ts or 0.0 for sample in item.samples[:100]]
+        if len(times) >= 100 or len(head) >= 100:
+            break
+    steps = [later - earlier for earlier, later in pairwise(times) if later != earlier]
+    if len(steps) < _STEPS_BACK or max(steps) > 0:
+        yield from chain(head, items)
+        return
+    note("runs from newest to oldest, and was replayed from its end")
+    with tempfile.TemporaryFile() as spool:
+        starts = []
+        for item in chain(head, items):
+            if isinstance(item, Refusal):
+                yield item
+                continue
+            starts.append(spool.tell())
+            pickle.dump([item.lines[::-1], item.samples[::-1], item.labels[::-1]], spool)
+            sheet = item.sheet
+        for start in reversed(starts):
+            spool.seek(start)
+            yield Entries(sheet, *pickle.load(spool))
