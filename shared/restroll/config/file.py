@@ -9,10 +9,11 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from restroll.config.history import HistoryTable
+from restroll.config.http import HttpTable
 from restroll.config.materials import HIGHEST_ADVISED_SAFETY_FACTOR, CoreTable, PaperTable
 from restroll.config.notifications import NotificationsTable
 from restroll.config.plant import PressTable, UnwinderTable, check_names
-from restroll.config.services import DatabaseTable, HttpTable, MonitorTable, MqttTable
+from restroll.config.services import DatabaseTable, MonitorTable, MqttTable
 from restroll.config.simulation import SimulationTable
 from restroll.config.source_checks import check_topics
 from restroll.config.sources import SparkplugTable, TelemetryTable

@@ -1,4 +1,4 @@
-"""Addresses and secrets: the broker, the database and the dashboard."""
+"""Addresses and secrets: the broker, the database and the monitor."""
 
 import ipaddress
 import re
@@ -35,10 +35,6 @@ class Address(NamedTuple):
 
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
-
-
-def _address(text: str) -> str:
-    return str(Address.parse(text))
 
 
 def _broker_url(url: str) -> str:
@@ -114,14 +110,6 @@ class MqttTable(Table):
 class DatabaseTable(Table):
     url: Annotated[str, AfterValidator(_database_url)] | None = Field(None, repr=False)
     password: SecretStr | None = None
-
-
-class HttpTable(Table):
-    listen: Annotated[str, AfterValidator(_address)] = "127.0.0.1:8080"
-
-    @property
-    def address(self) -> Address:
-        return Address.parse(self.listen)
 
 
 class MonitorTable(Table):

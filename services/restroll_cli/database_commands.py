@@ -1,0 +1,5 @@
+"""`restroll db`. Each command imports its work when it runs, so that --help is quick."""
+
+import typer
+
+app = typer.Typer(no_args_is_help=True, help="Back up, restore and upgrade the database.")
