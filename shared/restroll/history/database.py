@@ -1,5 +1,7 @@
 """Opening the database and bringing its tables up to date."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,13 @@ from restroll.errors import InputError, RestrollError
 MIGRATIONS = Path(__file__).parent / "migrations"
 REVISIONS = sorted(file.name[1:5] for file in MIGRATIONS.glob("versions/v*.py"))
 _MIGRATION_LOCK = 0x72657374  # any number that other users of a PostgreSQL server do not take
+# A monitor that freezes in mid-transaction must not keep its locks from the one that takes over.
+_POSTGRES_WRITING = """
+SELECT set_config('idle_in_transaction_session_timeout', '30s', true),
+    set_config('jit', 'off', true),
+    CASE current_setting('synchronous_commit')
+        WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END
+"""
 
 
 class NewerDatabase(RestrollError):
@@ -76,6 +85,26 @@ def revision_of(connection: Connection) -> str | None:
     return revision
 
 
+@contextmanager
+def writing(engine: Engine) -> Iterator[Connection]:
+    """A transaction that may read before it writes, and is on disk once it has ended."""
+    with engine.begin() as connection:
+        sqlite = connection.dialect.name == "sqlite"
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if sqlite else _POSTGRES_WRITING)
+        yield connection
+
+
+@contextmanager
+def snapshot(engine: Engine) -> Iterator[Connection]:
+    """A connection whose reads all see the same instant."""
+    with engine.connect() as connection:
+        if connection.dialect.name == "sqlite":
+            connection.exec_driver_sql("BEGIN")
+        else:
+            connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        yield connection
+
+
 def insert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
     """An INSERT that can say ON CONFLICT."""
     return (sqlite.insert if connection.dialect.name == "sqlite" else postgresql.insert)(table)
@@ -89,4 +118,7 @@ def cause_of(error: Exception) -> str:
 
 def _prepare_sqlite(connection: Any, _: Any) -> None:
     connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA synchronous = FULL")  # some builds do not sync a WAL by default
+    # Each unwinder writes its own pages, so a large plant would reach the default with each batch.
+    connection.execute("PRAGMA wal_autocheckpoint = 8000")
     connection.execute("PRAGMA journal_size_limit = 67108864")

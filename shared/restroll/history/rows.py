@@ -1,82 +1,48 @@
-"""From the guard's results to rows, and what the packed columns mean."""
+"""From records to rows. Whatever a record holds, its row can be stored."""
 
-import hashlib
-import json
-import struct
-import zlib
-from functools import cache
 from typing import Any
 
-from restroll.alarms import AlarmEvent
-from restroll.config.setup import Setup
-from restroll.messages import AlarmKind, Assessment, Sample, Status
+from msgspec.structs import astuple
+from sqlalchemy import Double
 
-_STATUSES = tuple(Status)
-_STATUS_BITS = 3
-_READINGS = struct.Struct("<3d")
+from restroll.history import schema
+from restroll.history.records import JournalEntry, RollRecord, SampleRow, digest_of
+from restroll.history.values import LONGEST_NAME, finite, microseconds, storable
 
-
-def microseconds(seconds: float) -> int:
-    return round(seconds * 1e6)
+ROLL_FIGURES = tuple(column.name for column in schema.rolls.c if isinstance(column.type, Double))
 
 
-def digest_of(*values: Any) -> str:
-    """Names a row by its content, so that writing it twice doubles nothing."""
-    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:32]
+def name(text: str) -> str:
+    return storable(text, LONGEST_NAME)
 
 
-@cache
-def pack_flags(status: Status, alarms: tuple[AlarmKind, ...]) -> int:
-    """The status's position in the lowest three bits; above them, one bit for each alarm kind."""
-    bits = sum(1 << bit for bit, kind in enumerate(AlarmKind) if kind in alarms)
-    return bits << _STATUS_BITS | _STATUSES.index(status)
+def entry_digest(entry: JournalEntry) -> str:
+    # Times as they are stored, since a whole number may come back from the spool as a float.
+    return digest_of(microseconds(entry.ts), microseconds(entry.recorded), *astuple(entry)[2:12])
 
 
-@cache
-def unpack_flags(flags: int) -> tuple[Status, tuple[AlarmKind, ...]]:
-    alarms = (kind for bit, kind in enumerate(AlarmKind) if flags >> _STATUS_BITS + bit & 1)
-    return _STATUSES[flags & (1 << _STATUS_BITS) - 1], tuple(alarms)
-
-
-def sample_row(
-    unwinder_id: int, setup_id: int, sample: Sample, assessment: Assessment
-) -> tuple[Any, ...]:
-    """In the order of the table's columns."""
-    ts_us = round(assessment.ts * 1e6)
-    readings = _READINGS.pack(sample.diameter_mm or 0, sample.rpm or 0, sample.vibration_mm or 0)
-    return (
-        unwinder_id,
-        ts_us,
-        zlib.crc32(readings) & 0x7FFFFF,  # three bytes in SQLite
-        round(sample.arrived * 1e6) - ts_us,
-        setup_id,
-        sample.diameter_mm,
-        sample.rpm,
-        sample.vibration_mm,
-        sample.web_speed_m_s,
-        assessment.natural_frequency_hz,
-        round(assessment.speed_limit_m_s * 1e3),
-        pack_flags(assessment.status, assessment.alarms),
-    )
-
-
-def setup_row(unwinder_id: int, setup: Setup) -> dict[str, Any]:
-    row = {"unwinder_id": unwinder_id, "roll_id": setup.roll_id, "parameters": setup.parameters}
-    return {**row, "digest": digest_of(row)}
-
-
-def event_row(setup_id: int, event: AlarmEvent) -> dict[str, Any]:
-    alarm = event.alarm
-    row = {
-        "ts_us": microseconds(alarm.ts),
-        "recorded_us": microseconds(event.recorded),
-        "press": alarm.press,
-        "unwinder": alarm.unwinder,
-        "kind": alarm.kind.value,
-        "action": event.action,
-        "active": alarm.active,
-        "state": alarm.state,
-        "severity": alarm.severity.label,
-        "message": alarm.message,
+def journal_row(entry: JournalEntry) -> dict[str, Any]:
+    texts = {key: getattr(entry, key) for key in ("state", "severity", "user", "comment")}
+    return {
+        "digest": entry_digest(entry),
+        "ts_us": microseconds(entry.ts),
+        "recorded_us": microseconds(entry.recorded),
+        "active": entry.active,
+        "message": storable(entry.message),
+        **{key: name(getattr(entry, key)) for key in ("press", "unwinder", "kind", "action")},
+        **{key: text and storable(text) for key, text in texts.items()},
     }
-    return {**row, "setup_id": setup_id, "digest": digest_of(row)}
+
+
+def roll_row(roll: RollRecord) -> dict[str, Any]:
+    return {
+        "started_us": microseconds(roll.started),
+        "ended_us": microseconds(roll.figures.get("ended") or roll.started),
+        "chuck_soft": bool(roll.figures.get("chuck_soft")),
+        **{key: finite(roll.figures.get(key)) for key in ROLL_FIGURES},
+    }
+
+
+def fits(row: SampleRow) -> bool:
+    """Whether a sample's whole numbers fit their columns."""
+    return max(abs(row[0]), abs(row[2])) < 2**60 and max(abs(row[8]), abs(row[9])) < 2**31

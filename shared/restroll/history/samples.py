@@ -8,8 +8,9 @@ from sqlalchemy import Connection, Engine, select, tuple_
 
 from restroll.config.setup import Setup
 from restroll.errors import InputError, excerpt
-from restroll.history import rows
+from restroll.history.records import unpack_flags
 from restroll.history.schema import samples, setups, unwinders
+from restroll.history.values import microseconds
 from restroll.messages import Document
 from restroll.times import LATEST, format_time
 
@@ -62,11 +63,11 @@ def read_page(
     engine: Engine, span: Span, size: int, after: Cursor | None = None
 ) -> tuple[list[Document], Cursor | None]:
     """Up to `size` samples in time order, and the cursor for the next page if there is one."""
-    start_us = max(rows.microseconds(span.start), after.ts_us if after else 0)
+    start_us = max(microseconds(span.start), after.ts_us if after else 0)
     with engine.connect() as connection:
         query = select(samples).where(
             samples.c.unwinder_id == unwinder_id(connection, span.press, span.unwinder),
-            samples.c.ts_us.between(start_us, rows.microseconds(span.end)),
+            samples.c.ts_us.between(start_us, microseconds(span.end)),
         )
         if after:
             query = query.where(tuple_(*_ORDER) > tuple(after))
@@ -106,7 +107,7 @@ def _document(row: Sequence[Any], setup: Setup) -> Document:
             speed = round(math.pi * diameter * abs(rpm) / 60, 5)
             ratio = round(abs(rpm) / 60 / frequency, 5)
         frequency = round(frequency, 5)
-    status, alarms = rows.unpack_flags(flags)
+    status, alarms = unpack_flags(flags)
     values = (
         format_time(ts_us / 1e6), setup.press_name, setup.unwinder_name, setup.roll_id,
         diameter_mm, rpm, vibration_mm, measured, speed, frequency, factor, ratio, safe,
