@@ -16,7 +16,8 @@ FIRST_BLOCK_S = 0.25  # a roll may be close to resonance from its first sample
 BLOCK_S, SLOW_BLOCK_S = 0.95, 3.95
 SLOW_RATIO = 0.22  # under it even a very soft roll is far from resonance
 BLOCK_RATIO, BLOCK_SAMPLES = 0.04, 500  # also end a block
-MOST_BLOCKS, MERGED_AT_ONCE, NEVER_MERGED = 50, 10, 8
+MOST_BLOCKS, MERGED_AT_ONCE, NEVER_MERGED = 50, 10, 10
+STEP_MM, STEP_SHARE, STEP_DEVIATIONS = 0.01, 0.1, 4.5  # together, a change that is no mere growth
 
 
 class Block(NamedTuple):
@@ -91,10 +92,26 @@ class Gatherer(Struct):
         ratio_before, seconds_before = self.before or (ratio, seconds)
         growth = math.log(ratio / ratio_before) / max((seconds + seconds_before) / 2, 0.3)
         expected = (NOISE_MM + NOISE_SHARE * math.sqrt(square)) ** 2
-        variance = max(self.noise, LEAST_NOISE) * expected / samples
+        noise = self.noise * (1 + 6 / self.measured)  # its first few readings say little
+        variance = max(noise, LEAST_NOISE) * expected / samples
         self.before, self.length_s = (ratio, seconds), min(self.length_s * 1.15, BLOCK_S)
         self.samples, self.ratio_sum, self.square_sum, self.seconds = 0, 0.0, 0.0, 0.0
         return Block(ratio, square, variance, samples, diameter, growth)
+
+
+def ends_in_step(blocks: list[Block]) -> bool:
+    """Whether the vibration has just changed at a stroke, as when a chuck lets go."""
+    if len(blocks) < 10 or blocks[-10].scale:
+        return False
+    last, before = blocks[-1], blocks[-4]
+    noise = STEP_DEVIATIONS * math.sqrt(last.variance / 2 + before.variance / 3)
+    if abs(last.amplitude - before.amplitude) < noise or abs(last.ratio / before.ratio - 1) > 0.06:
+        return False
+    amplitudes = [block.amplitude for block in blocks[-10:]]
+    earlier, then, now = sum(amplitudes[:3]) / 3, sum(amplitudes[4:7]) / 3, sum(amplitudes[8:]) / 2
+    allowed = STEP_MM + STEP_SHARE * min(now, then) + noise + 3 * abs(then - earlier)
+    is_steady = abs(before.ratio**2 / (last.ratio * blocks[-8].ratio) - 1) < 0.02
+    return is_steady and abs(now - then) > allowed and abs(amplitudes[8] - then) > allowed / 2
 
 
 def thin(blocks: list[Block]) -> None:

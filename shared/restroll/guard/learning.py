@@ -6,31 +6,31 @@ Only a verdict changes the frequency in force and raises an alarm.
 
 from msgspec import Struct, field
 
-from restroll.guard.blocks import SLOW_RATIO, Block, Gatherer, thin
+from restroll.guard.blocks import SLOW_RATIO, Block, Gatherer, ends_in_step, thin
 from restroll.guard.envelope import interpolate
-from restroll.guard.whirl_fit import Fit, fit_whirl
+from restroll.guard.whirl_fit import SOUND, Fit, fit_whirl
 
-SOUND = 0.92
-"""Chuck and moduli that are each a few percent off leave a sound roll above this scale."""
 SOFT = 0.9  # a verdict needs the best estimate under this, and SOUND rejected
 TOLERATED = 0.94  # under this the limit gives way, so a true ratio stays within 0.85 for 0.8
 
 # In χ², by the highest ratio that the roll has had if the fit is right. Far from resonance
 # there is no hurry, and the curve bends so little that any flaw of the sensor can mimic it.
 VERDICT_RATIOS, VERDICT_EVIDENCE = (0.5, 0.62, 0.7, 0.77), (120.0, 40.0, 20.0, 12.0)
-SUSPICION_RATIO, SUSPICION_EVIDENCE, SUSPICION_LASTS = 0.66, 4.0, 2.0
+SETTLED_BLOCKS = 12  # with fewer, a verdict needs that much more
+MOST_CAUTION = 0.025  # of a soft roll's scale, that the limit gives up for its uncertainty
+SUSPICION_RATIO, SUSPICION_EVIDENCE, SUSPICION_LASTS = 0.66, 3.0, 1.5
 SUSPECTED_RATIO = 0.9  # a suspicion brakes no harder than if the roll had been this close
 PROBE_FROM_RATIO, PROBE_STEP, MOST_PROBE = 0.78, 0.006, 0.05
-ACQUITTAL_EVIDENCE = 7.0
-LEAST_ECCENTRICITY_MM = 0.06
-USEFUL_UNCERTAINTY = 0.1  # of the scale; a vaguer estimate is not shown
+LASTING_EVIDENCE, ACQUITTAL_EVIDENCE = 8.0, 7.0
+# A vaguer estimate is not shown. The uncertainty is a share of the scale.
+USEFUL_UNCERTAINTY, USEFUL_ECCENTRICITY_MM = 0.1, 0.04
 
 FEWEST_BLOCKS = 3
 # The roll has to be seen running down: a few set points, sent to try the wiring, are no evidence.
 LEAST_FALL_MM, LEAST_SPARSE_FALL_MM = 1.0, 5.0
 FASTEST_GROWTH = 0.2  # of the ratio per second; no press does that, and no sensor follows it
-STEP_SHARE, STEP_MM, STEP_DEVIATIONS = 0.15, 0.02, 5.0  # a change that is no mere growth
-BLOCKS_AFTER_STEP = 20  # are enough without those from before
+ENOUGH_BLOCKS = 20  # to do without those from before a change
+BAD_FIT = 5.0  # times the expected misfit
 
 
 class Learner(Struct):
@@ -58,12 +58,11 @@ class Learner(Struct):
         block = self.gatherer.add(ratio, amplitude, diameter, seconds)
         if block is None or abs(block.growth) > FASTEST_GROWTH:
             return
-        if self._is_step(block):
-            # This block and the one before may each hold some of both sides.
-            self.blocks = [old._replace(scale=old.scale or self.scale) for old in self.blocks[:-1]]
-            self.due = (0, 0.0, 0.0)
-            return
         self.blocks.append(block)
+        if ends_in_step(self.blocks):
+            # The two blocks before this one may each hold some of both sides.
+            earlier = [old._replace(scale=old.scale or self.scale) for old in self.blocks[:-3]]
+            self.blocks, self.due = [*earlier, block], (0, 0.0, 0.0)
         thin(self.blocks)
         self.unfitted += 1
         blocks, ratio, square = self.due
@@ -104,40 +103,42 @@ class Learner(Struct):
         if fall < (LEAST_FALL_MM if blocks[-1].samples >= 3 else LEAST_SPARSE_FALL_MM):
             return
         present = [block for block in blocks if not block.scale]
-        if len(present) >= BLOCKS_AFTER_STEP:
+        if len(present) >= ENOUGH_BLOCKS:
             blocks = self.blocks = present
         fit = fit_whirl(blocks)
         highest = max(present).ratio
-        if _has_whirl(fit) and fit.uncertainty < USEFUL_UNCERTAINTY * fit.scale:
+        if fit.eccentricity_mm >= USEFUL_ECCENTRICITY_MM and fit.uncertainty < USEFUL_UNCERTAINTY * fit.scale:
             self.estimate, self.uncertainty = fit.scale, fit.uncertainty
             self.eccentricity_mm = fit.eccentricity_mm
-        if len(present) >= FEWEST_BLOCKS:
-            self._give_verdict(fit, highest)
+        self._give_verdict(fit, highest, len(present))
         if not self.is_soft:
             self.cautious = self._suspected(fit, highest)
         self._plan(blocks[-1], fit)
+        if fit.doubt > BAD_FIT:  # something has changed on the way: go by the recent past
+            del blocks[: max(len(blocks) - ENOUGH_BLOCKS, 0) // 3]
 
-    def _give_verdict(self, fit: Fit, highest: float) -> None:
-        reached = highest / fit.scale
+    def _give_verdict(self, fit: Fit, highest: float, blocks: int) -> None:
+        reached, evidence = highest / fit.scale, fit.evidence_below(SOUND)
         needed = interpolate(VERDICT_RATIOS, VERDICT_EVIDENCE, reached)
-        if self.is_soft:
-            is_soft = fit.scale < SOUND and fit.evidence_below(SOUND) > ACQUITTAL_EVIDENCE
-        else:
-            is_soft = fit.scale < SOFT and fit.evidence_below(SOUND) > needed
-        if is_soft and _has_whirl(fit) and reached > VERDICT_RATIOS[0]:
+        if self.probe >= MOST_PROBE:  # the press has been held back for long: say why
+            needed = min(needed, LASTING_EVIDENCE)
+        needed *= max(SETTLED_BLOCKS / blocks, 1)
+        is_soft = reached > VERDICT_RATIOS[0] and fit.scale < SOFT and evidence > needed
+        stays_soft = self.is_soft and fit.scale < SOUND and evidence > SUSPICION_EVIDENCE
+        if fit.has_changed and (is_soft or stays_soft):
             self.scale = fit.scale
-            self.cautious = fit.scale - min(fit.uncertainty, 0.1 * fit.scale)
+            self.cautious = fit.scale - min(fit.uncertainty / 2, MOST_CAUTION * fit.scale)
         elif self.is_soft and fit.evidence_above(SOFT) > ACQUITTAL_EVIDENCE:
             self.scale = 1.0
+        elif self.is_soft and fit.lowest > self.scale:
+            # A verdict that was too harsh keeps the roll too slow to disprove it outright.
+            self.scale = self.cautious = min(fit.lowest, SOUND)
 
     def _suspected(self, fit: Fit, highest: float) -> float:
         """The scale for the limit while there is no verdict."""
         needed = SUSPICION_LASTS if self.cautious < 1 else SUSPICION_EVIDENCE
-        if (
-            not _has_whirl(fit)
-            or highest < SUSPICION_RATIO * fit.scale
-            or fit.evidence_below(TOLERATED) < needed
-        ):
+        is_close = highest > SUSPICION_RATIO * fit.scale
+        if not (fit.has_changed and is_close and fit.evidence_below(TOLERATED) > needed):
             self.probe = 0.0
             return 1.0
         # A ratio that is held still teaches little, so a lasting suspicion lets it creep up.
@@ -155,21 +156,3 @@ class Learner(Struct):
         amplitude = last.amplitude * 1.25 + 0.02
         is_open = self.cautious < 1 and not (self.is_soft and is_known)
         self.due = (2 if is_open else 20, ratio, amplitude**2)
-
-    def _is_step(self, block: Block) -> bool:
-        """Whether the vibration has changed at a stroke, as when a chuck lets go."""
-        blocks = self.blocks
-        if len(blocks) < 7 or blocks[-4].scale:
-            return False
-        before = blocks[-2]
-        now, then = block.amplitude, before.amplitude
-        allowed = STEP_MM + STEP_SHARE * min(now, then)
-        allowed += STEP_DEVIATIONS * (block.variance + before.variance) ** 0.5
-        if abs(now - then) < allowed or abs(block.ratio - before.ratio) > 0.05 * before.ratio:
-            return False
-        growth = max(abs(blocks[at].amplitude - blocks[at - 2].amplitude) for at in range(-5, -1))
-        return abs(now - then) > allowed + 3 * growth
-
-
-def _has_whirl(fit: Fit) -> bool:
-    return fit.eccentricity_mm >= LEAST_ECCENTRICITY_MM

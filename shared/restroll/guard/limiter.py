@@ -25,13 +25,17 @@ class Limiter:
         """Between samples: the next limit comes that much later."""
         self.fall_back("no_data")
 
-    def fallback(self) -> float:
-        """With no trustworthy data: the lowest safe speed that the loaded roll can have."""
+    def floor(self) -> float:
+        """The lowest safe speed that the loaded roll can have down to its splice."""
         loading = self._loading
         track = loading.roll.follower.track
         diameter = track.diameter / 1e3 if track else math.inf
         floor = loading.look_ahead.floor(loading.roll.learner.cautious, diameter)
-        return min(self.limit, self._capped(floor, "")[0])
+        return self._capped(floor, "")[0]
+
+    def fallback(self) -> float:
+        """The limit with no trustworthy data."""
+        return min(self.limit, self.floor())
 
     def fall_back(self, reason: str) -> None:
         self.limit, self.reason = self.fallback(), reason

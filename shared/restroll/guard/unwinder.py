@@ -69,6 +69,11 @@ class UnwinderGuard:
         """In m/s."""
         return self.limiter.limit
 
+    @property
+    def alarms(self) -> tuple[AlarmKind, ...]:
+        """The kinds that are active."""
+        return self._conditions.active
+
     def load_roll(self, roll: LoadedRoll) -> None:
         """Take a message from the ``roll`` topic. Raises InputError if it cannot be used."""
         before = self.setup

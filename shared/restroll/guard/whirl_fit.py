@@ -19,20 +19,27 @@ from restroll.guard.blocks import Block
 Array = np.ndarray[Any, np.dtype[np.float64]]
 
 SCALES = np.geomspace(0.3, 1.3, 44)
+SOUND = 0.92
+"""Chuck and moduli that are each a few percent off leave a sound roll above this scale."""
+LEAST_ECCENTRICITY_MM = 0.08  # of a soft roll; with less, any blip would pass for a resonance
 DAMPING = 0.012  # the middle of Ilomäki's range; it matters only within 3 % of resonance
 MODEL_ERROR_MM, MODEL_ERROR_SHARE = 0.001, 0.004  # of a block, however clean its readings
 
 # Each candidate may explain the data in two ways. The figures are standard deviations.
 # A usual roll, which matters while the data is too short to say more:
 RUNOUT_MM, ECCENTRICITY_MM = 0.15, 1.0
-# Or, at a price in χ², a roll with any run-out and eccentricity, and with:
+# Or, at a price in χ², a roll with any steady level, and with:
 UNUSUAL = 7.0
+UNUSUAL_RUNOUT_MM, UNUSUAL_ECCENTRICITY_MM = 0.25, 1.5
 DRIFT = 0.15  # of the eccentricity, while the diameter shrinks by a factor e
 LAG_S = 1.0  # of a smoothed sensor
+# Also in χ²: a roll that has been this close to resonance has shown it far more plainly.
+AT_RESONANCE, AT_RESONANCE_RATIO = 10.0, 0.95
+CHANGED = 12.0  # by which a level vibration has to fit worse
 
 _STEPS = np.linspace(0, len(SCALES) - 1, 8 * len(SCALES) - 7)
 _FINE = np.geomspace(SCALES[0], SCALES[-1], len(_STEPS))
-_UNUSUAL_PRIORS = np.array([1e-4, 1e-4, 1e-4, 1.0, 1.0])
+_LEAST_POWER = np.where(SCALES < SOUND, LEAST_ECCENTRICITY_MM**2, 0.0)
 _THIRDS = np.full(3, 1 / 3)
 _INVERSE_SQUARES = SCALES[:, None] ** -2
 
@@ -46,6 +53,10 @@ class Fit(NamedTuple):
     lowest: float
     """Two standard deviations down, where the belief may have a long tail."""
     eccentricity_mm: float
+    doubt: float
+    """How much worse the best candidate fits than noise can account for."""
+    has_changed: bool
+    """Whether the vibration is anything but level. Its size alone proves nothing."""
     misfit: Array
     """χ² above the least, on a fine grid of scales."""
 
@@ -87,7 +98,12 @@ def fit_whirl(blocks: Sequence[Block]) -> Fit:
     slope = usual.terms[:, 1:2] * design[:, 1] + 2 * usual.terms[:, 2:3] * design[:, 2]
     design[:, 3] = slope * (np.log(diameter / diameter[-1]) * DRIFT)
     design[:, 4] = slope * rest * inverse * (growth * (2 * LAG_S))
-    return _summarise(usual, _solve(design, target, _UNUSUAL_PRIORS))
+    slowest = min(blocks)
+    runout = max(UNUSUAL_RUNOUT_MM, slowest.amplitude if slowest.ratio < SCALES[0] else 0.0)
+    cross, power = 2 * runout * UNUSUAL_ECCENTRICITY_MM, 2 * UNUSUAL_ECCENTRICITY_MM**2
+    unusual = _solve(design, target, np.array([1e-4, cross**-2, power**-2, 1.0, 1.0]))
+    flat = float(target @ target - (target @ weight) ** 2 / (weight @ weight))
+    return _summarise(usual, unusual, flat, float(ratio[fixed == 0].max()))
 
 
 class _Solution(NamedTuple):
@@ -111,29 +127,37 @@ def _solve(design: Array, target: Array, priors: Array) -> _Solution:
     return _Solution(misfit, terms, residuals)
 
 
-def _summarise(usual: _Solution, unusual: _Solution) -> Fit:
-    doubt = _overconfidence(unusual.residuals[unusual.misfit.argmin()])
+def _summarise(usual: _Solution, unusual: _Solution, flat: float, highest_ratio: float) -> Fit:
+    residuals = unusual.residuals[unusual.misfit.argmin()]
+    doubt = _overconfidence(residuals)
+    has_changed = flat - float(residuals @ residuals) > CHANGED * doubt
     as_usual, as_unusual = _refined(usual.misfit / doubt), _refined(unusual.misfit / doubt)
     misfit = np.minimum(as_usual, as_unusual + UNUSUAL)
+    misfit[: _FINE.searchsorted(highest_ratio / AT_RESONANCE_RATIO)] += AT_RESONANCE
     at = misfit.argmin()
-    terms = (usual if misfit[at] == as_usual[at] else unusual).terms
+    terms = (usual if as_usual[at] < as_unusual[at] + UNUSUAL else unusual).terms
     eccentricity = math.sqrt(max(float(np.interp(_FINE[at], SCALES, terms[:, 2])), 0.0))
     misfit -= misfit[at]
     belief = np.exp(np.maximum(misfit * -0.5, -50)).cumsum()
     shares = [belief[-1] * share for share in (0.025, 0.16, 0.5, 0.84)]
     lowest, low, middle, high = np.interp(shares, belief, _FINE).tolist()
-    return Fit(middle, max((high - low) / 2, 0.005 * middle), lowest, eccentricity, misfit)
+    uncertainty = max((high - low) / 2, 0.005 * middle)
+    return Fit(middle, uncertainty, lowest, eccentricity, doubt, has_changed, misfit)
 
 
 def _unphysical(terms: Array, covariance: Array) -> Array:
-    """What it would cost in χ² to keep the squared amplitude from going negative for any H."""
+    """What it would cost in χ² to have a whirl, and no negative squared amplitude for any H."""
     a, b, c = terms[:, 0], terms[:, 1], terms[:, 2]
     powers = np.ones((len(SCALES), 3))
     powers[:, 1] = at = np.minimum(np.maximum(b / np.maximum(c, 1e-9) * -0.5, -30), 30)
     powers[:, 2] = at * at
     lowest = np.minimum(a + (b + c * at) * at, 0)
     variance = np.einsum("ni,nij,nj->n", powers, covariance[:, :3, :3], powers)
-    cost: Array = lowest * lowest / (np.abs(variance) + 1e-30)
+    lacking = np.maximum(_LEAST_POWER - c, 0)
+    cost: Array = np.maximum(
+        lowest * lowest / (np.abs(variance) + 1e-30),
+        lacking * lacking / (np.abs(covariance[:, 2, 2]) + 1e-30),
+    )
     return cost
 
 
@@ -154,5 +178,7 @@ def _refined(misfit: Array) -> Array:
         before, here, after = misfit[at - 1 : at + 2].tolist()
         steps = _STEPS[:17] - 1
         slope, bend = (after - before) / 2, (after + before) / 2 - here
-        fine[8 * at - 8 : 8 * at + 9] = np.maximum(here + (slope + bend * steps) * steps, 0)
+        # It tells where the least lies, but its depth would be made up if it is lopsided.
+        parabola = (slope + bend * steps) * steps
+        fine[8 * at - 8 : 8 * at + 9] = parabola + (here - parabola.min())
     return fine
