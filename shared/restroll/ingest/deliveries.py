@@ -8,6 +8,8 @@ from restroll.messages import LoadedRoll, Sample
 
 Reason = Literal["malformed", "unknown_unwinder", "internal_error"]
 
+MOST_REFUSALS_A_MESSAGE = 100
+
 
 class Delivery(Struct, gc=False):
     """For one unwinder: a roll message, samples in the order in which they were taken, or both."""
@@ -26,3 +28,12 @@ class Refusal(Struct, frozen=True):
     reason: Reason
     topic: str
     cause: str
+
+
+def at_most_some(taken: list[Delivery | Refusal]) -> list[Delivery | Refusal]:
+    """All that one message delivers, and its first few different refusals."""
+    refusals = dict.fromkeys(each for each in taken if isinstance(each, Refusal))
+    if not refusals:
+        return taken
+    deliveries = [each for each in taken if isinstance(each, Delivery)]
+    return [*deliveries, *list(refusals)[:MOST_REFUSALS_A_MESSAGE]]
