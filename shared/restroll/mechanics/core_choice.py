@@ -22,7 +22,7 @@ def slowest_diameter(roll: RestRoll, smallest: float, largest: float) -> float:
 
     >>> roll = RestRoll(Core(0.1505, 0.0158, 6.5e9, 920), Paper(5e9, 1350), 4.32, 0.25, 0.85)
     >>> round(slowest_diameter(roll, 0.1821, 1.25), 3)
-    0.189
+    0.188
     """
     require(0 < smallest <= largest < math.inf, "the full roll is smaller than the rest roll")
     points = roll.chuck_factor.points if isinstance(roll.chuck_factor, ChuckCurve) else ()

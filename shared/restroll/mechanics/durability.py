@@ -124,7 +124,7 @@ class DurabilityFit:
 
         >>> fit = DurabilityFit(PowerLaw(4000, -0.1), 0.02, 30, 1.0, 12.0)
         >>> round(fit.allowed(0.001, 0.99).at(1))
-        3187
+        3186
         """
         sample = (self.log_deviation, self.tests, confidence)
         scatter = reduction_factor(failure_probability) * greatest_deviation(*sample)

@@ -9,6 +9,9 @@ from restroll.mechanics.checks import require, require_positive
 from restroll.mechanics.roller import Roller
 from restroll.units import STANDARD_GRAVITY
 
+SHORTEST_FACE = 0.7
+"""Down to this share of the bearing span, equation 41 is within 3.5 % of a finite-element beam."""
+
 
 def beam_frequency(length: float, stiffness: float, mass_per_length: float, mode: int = 1) -> float:
     """fₙ = n² · π/(2L²) · √(EI/(ρA)) in Hz (equation 36): a dead-shaft roller.
