@@ -22,7 +22,7 @@ from restroll.config.turning import (
 from restroll.documents import KeyProblem, Table
 from restroll.mechanics.rest_roll import ring_area
 from restroll.mechanics.roller import SLENDER_LIMIT, Roller, StubShaft, shear_share, wrap_load
-from restroll.mechanics.roller_speed import natural_frequencies
+from restroll.mechanics.roller_speed import SHORTEST_FACE, natural_frequencies
 from restroll.units import STANDARD_GRAVITY
 
 _WEIGHTS = ("shell_weight_n", "shell_mass_kg", "density_kg_m3")
@@ -179,6 +179,12 @@ class RollerTable(TurningTable):
             found.append(
                 "stub_shaft: missing, though the bearings stand off from the face. The journals "
                 "count as rigid; real ones deflect more and lower the critical speed"
+            )
+        if face < SHORTEST_FACE * shell.bearing_span:
+            found.append(
+                f"face_length_mm: under {SHORTEST_FACE:.0%} of the bearing span. Equation 41 "
+                "spreads the shell's mass over the span and leaves out the journals' own, so "
+                "the computed critical speed is too high"
             )
         computed = natural_frequencies(shell)[0]
         if self.first_frequency > _MOST_OVER_COMPUTED * computed:
