@@ -1,9 +1,16 @@
 import json
+import math
+import os
 import subprocess
 
 import pytest
 
-from tests.support.reference import START, TWO_ARMS, reading
+from restroll import replay as replaying
+from restroll.csv_export import as_csv
+from restroll.history.samples import FIELDS
+from restroll.logs import LogOptions
+from restroll_cli.replaying import run_replay
+from tests.support.reference import START, TWO_ARMS, natural_frequency, reading
 from tests.support.service import RESTROLL, clean_environment, restroll
 
 CALM = reading(191.5, 14.5, 0.55, ts=START)
@@ -49,3 +56,89 @@ def test_a_log_without_names_needs_the_option_when_there_is_a_choice(config_file
     assert unnamed.returncode == 1
     assert "--unwinder" in unnamed.stderr
     assert "gravure-1/b: 1 sample" in restroll(*arguments, "--unwinder", "gravure-1/b").stdout
+
+
+@pytest.fixture
+def replayed(config_file, capsys):
+    def replayed(path, jsonl=True):
+        run_replay(config_file, str(path), LogOptions(), jsonl, None, 0.1)
+        out, err = capsys.readouterr()
+        return [json.loads(line) for line in out.splitlines()] if jsonl else out, err
+
+    return replayed
+
+
+def rolls(*names):
+    """Each runs from 300 mm for 80 s at 10 m/s, with paper of 40 µm."""
+    for number, name in enumerate(names):
+        for second in range(80):
+            diameter = math.sqrt(300**2 - 4 * 0.04 * 10_000 * second / math.pi)
+            yield reading(diameter, 10, ts=START + 80 * number + second, roll_id=name)
+
+
+def test_a_program_on_the_pipe_gets_an_answer_to_a_refused_line(config_file):
+    command = [*RESTROLL, "replay", "--config", config_file, "--format", "jsonl", "-"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, env=clean_environment(), **pipes) as replay:
+        answers = []
+        for line in ("{oops", json.dumps(CALM | {"press": "other"}), json.dumps(CALM)):
+            print(line, file=replay.stdin, flush=True)
+            answers.append(json.loads(replay.stdout.readline()))
+    assert [answer.get("line") for answer in answers] == [1, 2, None]
+    assert "not JSON" in answers[0]["error"]
+    assert "no unwinder 'other/" in answers[1]["error"]
+    assert answers[2]["status"] == "running"
+
+
+def test_the_options_reach_the_reader(config_file, tmp_path):
+    log = tmp_path / "log.csv"
+    log.write_bytes("Когда;D1;RPM\n02/03/2026 08:15;200;1.446\n".encode("cp1251"))
+    options = "--decimal comma --date-order dmy --timezone Europe/Helsinki --encoding cp1251"
+    columns = ["--column", "ts=Когда", "--column", "diameter_mm=D1"]
+    result = restroll(
+        "replay", "-c", config_file, "--format", "jsonl", log, *options.split(), *columns
+    )
+    answer = json.loads(result.stdout)
+    assert (answer["ts"], answer["rpm"]) == ("2026-03-02T06:15:00.000Z", 1446)
+
+
+def test_the_export_replays_and_its_computed_speed_is_no_reading(replayed, tmp_path):
+    first, _ = replayed(write_log(tmp_path, *rolls("=1+1", "-7")))
+    rows = [dict.fromkeys(FIELDS) | row | {"web_speed_m_s": 3.0} for row in first]
+    export = tmp_path / "export.csv"
+    export.write_text("".join(as_csv(FIELDS, [rows])), newline="")
+    assert ",'=1+1," in export.read_text()
+    assert replayed(export) == (first, "")
+    assert {row["roll_id"] for row in first} == {"=1+1", "-7"}
+
+
+def test_the_summary_lists_each_roll_once_and_stays_bounded(replayed, tmp_path, monkeypatch):
+    log = write_log(tmp_path, *rolls("R-1", "R-2", "R-3"))
+    summary, _ = replayed(log, jsonl=False)
+    assert [summary.count(name) for name in ("R-1", "R-2", "R-3")] == [1, 1, 1]
+    assert "2026-03-02 06:17:4" in summary
+    monkeypatch.setattr(replaying, "MAX_ROLLS", 2)
+    summary, _ = replayed(log, jsonl=False)
+    assert "3, the last 2" in summary
+    assert "R-1" not in summary
+
+
+def test_an_unknown_paper_is_named_and_the_width_still_counts(replayed, tmp_path):
+    answers, err = replayed(write_log(tmp_path, CALM | {"paper": "LWC", "roll_width_mm": 3000}))
+    expected = natural_frequency(191.5, width_mm=3000)
+    assert answers[0]["natural_frequency_hz"] == pytest.approx(expected, abs=0.01)
+    assert "'LWC'" in err
+
+
+def test_a_terminal_gets_a_progress_bar(config_file, tmp_path):
+    pty = pytest.importorskip("pty")
+    log = write_log(tmp_path, *(CALM | {"ts": START + n} for n in range(3000)))
+    screen, terminal = pty.openpty()
+    command = [*RESTROLL, "replay", "--config", config_file, log]
+    environment = clean_environment(TERM="xterm")
+    result = subprocess.run(command, env=environment, stdout=subprocess.PIPE, stderr=terminal)
+    shown = os.read(screen, 65536)
+    os.close(screen)
+    os.close(terminal)
+    assert b"%" in shown
+    assert b"3000 samples" in result.stdout

@@ -44,7 +44,7 @@ def spreadsheet_time(days: float) -> datetime:
 
 def joined(day: Cell, clock: Cell) -> Cell:
     """One cell from those of a date column and a time column. None if the date is missing."""
-    if type(day) is str and type(clock) is str and clock[2:3] == ":" and 7 < len(day) < 11:
+    if type(day) is str and type(clock) is str and clock[2:6:3] == "::" and 7 < len(day) < 11:
         return f"{day} {clock}"
     if is_number(clock) and not isinstance(clock, str) and 0 <= clock < 1:
         clock = timedelta(milliseconds=round(clock * DAY_S * 1000))
@@ -57,5 +57,5 @@ def joined(day: Cell, clock: Cell) -> Cell:
         day = _SPREADSHEET_ZERO + timedelta(days=float(text))
     if isinstance(day, date):
         return datetime.combine(day, time()) + timedelta(seconds=seconds % DAY_S)
-    text = re.sub(r"[ T](0?0:00(:00)?|12:00:00 AM)$", "", text)
+    text = re.sub(r"[ T]\d\d?:\d\d.*", "", text)
     return f"{text} {(datetime.min + timedelta(seconds=seconds % DAY_S)).time()}"  # noqa: DTZ901

@@ -17,7 +17,7 @@ from restroll.times import LATEST, AmbiguousDate, TimeReader, from_epoch, parse_
 
 _EPOCH_FROM = 1e8  # seconds: three years; a smaller number is time elapsed
 _ELAPSED = Column("time_s")
-_SECONDS = re.compile(r"(.*\d:\d\d:)\d\d(?:[.,]\d+)?(|[^\d:.,].*)")
+_SECONDS = re.compile(r"(.*(?<![:+\d])\d\d?:\d\d:)\d\d(?:[.,]\d+)?(|[^\d:.,].*)")
 
 
 class Instants:
@@ -105,7 +105,9 @@ class Instants:
             return self._reader.read(cell)  # 20260302061500
         if type(cell) is int and re.fullmatch(r"20\d{12}(\d{3})?", str(cell)[:20]):
             return self._reader.read(str(cell))
-        value = self._numbers.read(cell) or 0.0
+        value = self._numbers.read(cell)
+        if value is None:
+            return -1.0
         if self._are_days is None:
             self._are_days = self._count_days(value)
         if self._are_days:
@@ -121,13 +123,13 @@ class Instants:
         return (self._options.start or 0.0) + elapsed
 
     def _count_days(self, first: float) -> bool:
-        """Days since 1900 move by less than a thousandth from row to row; seconds by more."""
+        """Days since 1900 move by less than a hundredth from row to row; seconds by more."""
         if not SPREADSHEET_DAYS[0] <= first <= SPREADSHEET_DAYS[1]:
             return False
         cells = next(self._all_cells(), ())
         values = [self._numbers.read(cell) or 0.0 for cell in cells[:50] if is_number(cell)]
         steps = [abs(value - first) for value in values if value != first]
-        return min(steps) < 0.0009 if steps else first % 1 > 0
+        return min(steps) < 0.009 if steps else bool(values) and first % 1 > 0
 
     def _from_clock(self, clock_s: float, cell: Cell) -> float:
         """A time of day, which goes on over midnight; or minutes and seconds, over the hour."""

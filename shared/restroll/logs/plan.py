@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from restroll.errors import InputError, excerpt
 from restroll.logs import columns
-from restroll.tables.headers import Column, is_unit
+from restroll.tables.headers import Column, is_unit, words
 from restroll.tables.layout import Found, Layout
 
 # restroll's own output has these; its web_speed_m_s is worked out from rpm and is no reading.
@@ -53,6 +53,7 @@ def plan_for(layout: Layout, note: Callable[[str], None]) -> Plan:
     for column in (columns.ROTATION, columns.WEB_SPEED, columns.WIDTH):
         if column.key in doubts:
             note(f"a column was left out: {doubts[column.key]}")
+    time = found.get(columns.TS.key)
     texts = (found.get(column.key) for column in columns.TEXTS)
     return Plan(
         diameter,
@@ -63,8 +64,8 @@ def plan_for(layout: Layout, note: Callable[[str], None]) -> Plan:
         found.get(columns.WIDTH.key),
         # "Core [mm]" is a measure, not the name of a core.
         tuple(None if each and is_unit([each.unit]) else each for each in texts),
-        found.get(columns.TS.key),
-        found.get(columns.DATE.key),
+        time,
+        None if time and is_unit(words(time.unit)) else found.get(columns.DATE.key),
         found.get(columns.MILLISECONDS.key),
     )
 

@@ -1,6 +1,7 @@
 """Blocks of cells to samples, a column at a time, which is what makes a long log quick."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import repeat
@@ -187,7 +188,7 @@ def _label(cell: Cell, is_exported: bool) -> str | None:
     text = text_of(int(cell) if type(cell) is float and cell.is_integer() else cell)
     if is_exported and text.startswith("'") and text[1:].lstrip().startswith(tuple("=+-@")):
         return text[1:]  # the apostrophe only kept a spreadsheet from running it
-    return text or None
+    return unicodedata.normalize("NFC", text) or None
 
 
 def _rpm(speed_m_s: float | None, diameter_mm: float | None) -> float | None:

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from restroll import units
@@ -114,7 +114,7 @@ class Column:
         name, bracketed = split_header(header[:200])
         found = self._meaning(words(name), words(bracketed))
         tag = re.split(r"[.\\:/]", name)[-1]  # the end of a path such as PLC1.Arm.Diameter
-        if found is None and tag != name and len(tag.strip()) > 2:
+        if found is None and tag != name and (len(tag.strip()) > 2 or tag == self.key):
             found = self._meaning(words(tag), words(bracketed))
             return found and found._replace(rank=found.rank + 1000)
         return found
@@ -157,6 +157,11 @@ def words(text: str) -> list[str]:
     >>> words("RollDiameter [µm]"), words("Värinä, m/s²")
     (['roll', 'diameter', 'um'], ['varina', 'm', 's2'])
     """
+    return list(_words(text))
+
+
+@lru_cache(1024)
+def _words(text: str) -> list[str]:
     text = unicodedata.normalize("NFKD", _HUMP.sub(" ", text)).casefold().translate(_SIGNS)
     return re.findall(r"[^\W_]+", "".join(c for c in text if not unicodedata.combining(c)))
 

@@ -1,6 +1,7 @@
 """Where the header stands among the first rows, under any title and over any row of units."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from restroll.tables.headers import Column, is_unit, split_header, words
@@ -8,6 +9,7 @@ from restroll.tables.layout import position_of
 from restroll.tables.numbers import is_number
 from restroll.tables.sheet import HEAD_ROWS, MAX_COLUMNS, BadRow, Cell, Options, Sheet, text_of
 
+_HEAD_CELLS = 20_000
 Row = tuple[int, list[str]]
 
 
@@ -19,6 +21,10 @@ class Heading(NamedTuple):
     rows: tuple[tuple[str, ...], ...] = ()
     """The header and all that stands above it, to know them if they come again."""
     matches: int = 0
+    names: tuple[str, ...] = ()
+    """The header without its row of units, if it has one."""
+    has_short_rows: bool = False
+    """Whether the file's writer leaves out empty cells at the end of a row."""
 
 
 def trimmed(cells: Sequence[Cell]) -> list[str]:
@@ -28,46 +34,82 @@ def trimmed(cells: Sequence[Cell]) -> list[str]:
     return texts
 
 
-def find_heading(sheet: Sheet, wanted: Sequence[Column], options: Options) -> Heading | None:
+def find_heading(
+    sheet: Sheet, wanted: Sequence[Column], options: Options, note: Callable[[str], None]
+) -> Heading | None:
     """The row that names most of the wanted columns. None if the sheet is empty."""
-    head = _head(sheet)
+    head, cells_in = _head(sheet)
     if not head:
         return None
-    best, matches = None, 0
-    for at, (_, row) in enumerate(head):
-        numbers = sum(map(is_number, row))
-        if numbers * 2 < len(row) and _is_wide_enough(row, head[at + 1 :]):
-            count = _matches(row, wanted, options)
-            is_over_data = any(_is_data(under) for _, under in head[at + 1 : at + 3])
-            if count > matches or (count == matches > 0 and is_over_data and best is None):
-                best, matches = at if is_over_data or count > 1 else None, count
-    if best is None:
-        best, matches = _row_over_the_data(head), 0
-    if best is None:
+    at, matches = _likeliest(head, wanted, options)
+    at = _row_over_the_data(head) if at is None else at
+    if at is None:
         data = [(line, row) for line, row in head if _is_data(row)] or head
         width = _usual_width(data)
         first = next(line for line, row in data if len(row) == width or is_number(row[0]))
         return Heading(("",) * width, first)
-    headers = head[best][1]
-    if head[best + 1 :] and _is_units(head[best + 1][1]):
-        best += 1
-        below = head[best][1] + [""] * len(headers)
-        headers = [_with_unit(name, unit) for name, unit in zip(headers, below, strict=False)]
-    above = tuple(tuple(row) for _, row in head[: best + 1])
-    return Heading(tuple(headers), head[best][0] + 1, above, matches)
+    if above := [line for line, row in head[:at] if sum(map(is_number, row)) * 2 > len(row) > 1]:
+        note(f"the numbers above the header, from line {above[0]}, were left out")
+    header_line, names = head[at]
+    data = [(line, row) for line, row in head[at + 1 :] if _is_data(row)]
+    if data and names[0] in ("#", "%") and _usual_width(data) == len(names) - 1:
+        names = names[1:]  # a header written as a comment, over columns parted by spaces
+    elif data and all(cells_in[line] == cells_in[header_line] for line, _ in data[:3]):
+        names = names + [""] * (max(len(row) for _, row in data[:3]) - len(names))
+    has_units = bool(head[at + 1 :]) and is_units(head[at + 1][1])
+    at += has_units
+    return Heading(
+        with_units(names, head[at][1]) if has_units else tuple(names),
+        head[at][0] + 1,
+        tuple(tuple(row) for line, row in head[: at + 1] if line not in above),
+        matches,
+        tuple(names) if has_units else (),
+        sum(1 < cells_in[line] < len(names) for line, _ in data) > 1,
+    )
 
 
-def _head(sheet: Sheet) -> list[Row]:
+def is_units(row: list[str]) -> bool:
+    return not _is_data(row) and any(is_unit(words(text[:40])) for text in row)
+
+
+def with_units(names: Sequence[str], units: Sequence[str]) -> tuple[str, ...]:
+    return tuple(map(_with_unit, names, chain(units, repeat(""))))
+
+
+def _head(sheet: Sheet) -> tuple[list[Row], dict[int, int]]:
+    """The first rows that are not empty, and how many cells each has, empty ones too."""
     head: list[Row] = []
+    cells_in: dict[int, int] = {}
+    room = _HEAD_CELLS
     for rows in sheet.rows():
         if isinstance(rows, BadRow):
             continue
         for line, cells in zip(rows.lines, rows.cells, strict=True):
             if row := trimmed(cells):
-                head.append((line, row))
-            if len(head) == HEAD_ROWS or len(row) > MAX_COLUMNS:
-                return head
-    return head
+                head.append((line, row[: MAX_COLUMNS + 1]))
+                cells_in[line], room = len(cells), room - len(row)
+            if len(head) == HEAD_ROWS or room < 0:
+                return head, cells_in
+    return head, cells_in
+
+
+def _likeliest(
+    head: list[Row], wanted: Sequence[Column], options: Options
+) -> tuple[int | None, int]:
+    best, matches, run = None, 0, 0
+    for at, (_, row) in enumerate(head):
+        if sum(map(is_number, row)) * 2 >= len(row):
+            run += 1
+        elif _is_wide_enough(row, head[at + 1 :]):
+            count = _matches(row, wanted, options)
+            is_over_data = any(_is_data(under) for _, under in head[at + 1 : at + 3])
+            if count > matches and (is_over_data or count > 1):
+                best, matches, run = at, count, 0
+            elif _is_data(row):
+                run += 1
+        if best is not None and matches > 1 and run > 2 and len(row) >= len(head[best][1]):
+            break  # the table has begun
+    return best, matches
 
 
 def _matches(row: list[str], wanted: Sequence[Column], options: Options) -> int:
@@ -105,11 +147,7 @@ def _row_over_the_data(head: list[Row]) -> int | None:
     if not worded:
         return None
     at = next((at for at in worded if at + 1 not in worded and data), worded[0])
-    return at - 1 if at - 1 in worded and _is_units(head[at][1]) else at
-
-
-def _is_units(row: list[str]) -> bool:
-    return not _is_data(row) and any(is_unit(words(text[:40])) for text in row)
+    return at - 1 if at - 1 in worded and is_units(head[at][1]) else at
 
 
 def _with_unit(name: str, unit: str) -> str:

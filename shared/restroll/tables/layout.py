@@ -37,7 +37,7 @@ class Layout:
 def lay_out(headers: Sequence[str], wanted: Sequence[Column], options: Options) -> Layout:
     """Give each wanted column its header: one that the user named, else the likeliest."""
     if len(headers) > MAX_COLUMNS:
-        raise InputError(f"{len(headers):,} columns are over the limit of {MAX_COLUMNS:,}")
+        raise InputError(f"has more columns than the limit of {MAX_COLUMNS:,}")
     layout = Layout(tuple(headers))
     for key, header in options.columns.items():
         _map(layout, key, header, wanted, options)
@@ -121,8 +121,8 @@ def _map(layout: Layout, key: str, header: str, wanted: Sequence[Column], option
         # The plain key says which column is meant; only another spelling overrules the header.
         if own.factor and own.unit and (key == column.key or not meaning.unit):
             meaning = own
-        elif own.amplitude and meaning.factor and not meaning.amplitude:
-            factor = meaning.factor * own.amplitude
-            meaning = meaning._replace(factor=factor, amplitude=own.amplitude)
+        amplitude = column.in_unit(words(header)).amplitude
+        if amplitude and meaning.factor and not meaning.amplitude:
+            meaning = meaning._replace(factor=meaning.factor * amplitude, amplitude=amplitude)
         name = header or f"column {position + 1}"
         layout.found[column.key] = _found(position, name, meaning, is_mapped=True)

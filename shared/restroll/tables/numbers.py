@@ -9,6 +9,7 @@ from restroll.numerals import parse_number
 from restroll.tables.sheet import AmbiguousFile, Cell, Options, text_of
 
 _MARKS = {"point": ".", "comma": ","}
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as Asian keyboards type them
 _PROVES_NOTHING = re.compile(r"[^.,]*|-?[1-9]\d{0,2}[.,]\d{3}")
 _STARTS_A_NUMBER = re.compile(r"""\s*(?:'|=")?[-+−]? ?[.,]?\d|\w{1,5}#""")
 
@@ -21,6 +22,7 @@ def meanings(text: str) -> dict[str, float | None]:
     """
     # Both are ways to make a spreadsheet keep a number as text.
     text = text[2:-1] if text.startswith('="') and text[-1] == '"' else text.removeprefix("'")
+    text = text if text.isascii() else text.translate(_FULL_WIDTH)
     try:
         found = {".": parse_number(text, False), ",": parse_number(text, True)}
     except InputError:

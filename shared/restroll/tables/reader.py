@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from restroll.errors import InputError, excerpt
 from restroll.tables.headers import Column, split_header
-from restroll.tables.heading import Heading, find_heading, trimmed
+from restroll.tables.heading import Heading, find_heading, is_units, trimmed, with_units
 from restroll.tables.layout import Found, Layout, lay_out
 from restroll.tables.numbers import Numbers, is_number, marks_in
 from restroll.tables.sheet import BadRow, Cell, Options, Rows, Sheet
@@ -35,7 +35,7 @@ class TableReader:
         self.can_look_ahead = True
         self.text_keys: set[str] = set()
         """Columns such as ids, whose cells say nothing of how numbers are written."""
-        self.heading = None if sheet.has_keys else find_heading(sheet, wanted, options)
+        self.heading = None if sheet.has_keys else find_heading(sheet, wanted, options, note)
         self.layout_of = lru_cache(64)(lambda headers: lay_out(headers, wanted, options))
         self._wanted = wanted
 
@@ -107,14 +107,16 @@ class TableReader:
 
         for line, cells in zip(rows.lines, rows.cells, strict=True):
             row, width = trimmed(cells), len(heading.headers)
-            if line < heading.data_from or not row or tuple(row) in heading.rows:
+            if line < heading.data_from or not row:
                 continue
-            if row[0].startswith(("#", "//")) and not any(map(is_number, row[1:2])):
+            if row[0].startswith(("#", "//")) and not any(map(is_number, row[1:])):
                 continue
             if other := self._another_heading(row, heading):
                 yield from flush()
                 heading = other
-            elif problem := self._misfit(line, len(cells), len(row), heading):
+            elif tuple(row) in heading.rows:
+                continue
+            elif problem := self._misfit(len(cells), len(row), heading):
                 yield from flush()
                 yield BadRow(line, f"{problem}: {excerpt(' | '.join(row[:20]))}")
             else:
@@ -127,28 +129,32 @@ class TableReader:
         """Where files were joined, the columns may go on in another order or unit."""
         if not heading.matches or len(row) < 2 or any(map(is_number, row)):
             return None
+        if heading.names and is_units(row):
+            return heading._replace(headers=with_units(heading.names, row))
         try:
             found = self.layout_of(tuple(row)).found
         except InputError:
             return None
-        if len(found) < max(2, len(self.layout_of(heading.headers).found) - 1):
+        if tuple(row) == heading.names or len(found) < 2:
             return None
-        return Heading(tuple(row), 0, (), len(found))
+        if len(found) * 2 <= len(self.layout_of(heading.headers).found):
+            return None
+        return heading._replace(headers=tuple(row), names=tuple(row) if heading.names else ())
 
-    def _misfit(self, line: int, cells: int, filled: int, heading: Heading) -> str | None:
+    def _misfit(self, cells: int, filled: int, heading: Heading) -> str | None:
+        """A cell too many or too few may have shifted the others, or cut a number short."""
         width = len(heading.headers)
         if self.sheet.is_ragged or (filled <= width <= cells):
             return None
         if filled > width:
             return f"has {filled} cells where the header has {width}"
-        found, required = self.layout_of(heading.headers).found, self._required()
-        if cells < 2 or any(found[key].position >= cells for key in required & found.keys()):
-            return f"has only {cells} of {width} cells"
-        self.note("has rows with fewer cells than the header; their last were taken as empty")
-        return None
-
-    def _required(self) -> set[str]:
-        return {column.key for column in self._wanted if column.required}
+        found = self.layout_of(heading.headers).found
+        required = [found[c.key] for c in self._wanted if c.required and c.key in found]
+        if cells > 1 and heading.has_short_rows and all(f.position < cells for f in required):
+            return None
+        if found and all(each.position < cells - 1 for each in found.values()):
+            return None
+        return f"has only {cells} of {width} cells"
 
     def _marks_for(self, header: str, text: str) -> set[str]:
         """The column's own evidence, else that of the other columns, else the format's."""

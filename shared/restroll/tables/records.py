@@ -14,6 +14,7 @@ from restroll.tables.text import split_lines
 
 MAX_NESTING = 8
 _decode_object = msgspec.json.Decoder(dict).decode
+_LAST_COMMA = re.compile(r", ?\}$")  # left by a loop that joins texts
 _BETWEEN = re.compile(r"[\s,\[\]]*")
 _WRAPPER = re.compile(r"\s*\{[^{}\[\]]*:\s*\[(?=\s*\{)")
 
@@ -60,6 +61,7 @@ def _line(numbered: tuple[int, str]) -> Iterator[tuple[int, Any]]:
     text = line.strip(" \t\x00\x1a\x1e\u00a0").removesuffix(",")
     if not text or text.startswith(("#", "//")):
         return
+    text = _LAST_COMMA.sub("}", text)
     try:
         value = json.loads(text)  # unlike msgspec, it takes the NaN that Python programs write
     except (ValueError, RecursionError) as error:
