@@ -1,36 +1,34 @@
-"""The embedded MQTT broker: NATS with JetStream, as a child process on loopback."""
+"""The embedded MQTT broker: NATS with JetStream, as a child process."""
 
 import contextlib
 import logging
-import socket
-import sys
 import time
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import NamedTuple, Self
 
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
+
+from restroll.config.services import Address
 from restroll.errors import RestrollError
+from restroll.locking import lock_folder
 from restroll_cli.child import Child
 from restroll_cli.nats_program import find_nats_server
 from restroll_cli.ports import is_free
 
 log = logging.getLogger(__name__)
 
-HOST = "127.0.0.1"
+LOOPBACK = "127.0.0.1"
 START_TIMEOUT_S = 30.0
 PORT_PATIENCE_S = 2.0  # the broker of a killed predecessor needs a moment to go
 REPEAT_WARNING_S = 60.0
 POLL_S = 0.02
 
-# MQTT 3.1.1 with a clean session and no client id, so the probe displaces nobody.
-CONNECT = b"\x10\x0c\x00\x04MQTT\x04\x02\x00\x1e\x00\x00"
-ACCEPTED = b"\x20\x02\x00\x00"
-DISCONNECT = b"\xe0\x00"
-
 # Paths go on the command line instead: there they need no quoting.
 CONFIG = """\
 # Written by restroll at every start; changes are lost.
 server_name: restroll
-host: {host}
+host: 127.0.0.1
 # Nothing uses the NATS protocol, but its port cannot be closed. -1 takes any free one.
 port: -1
 # Room for a 2 MB payload and the headers that NATS adds.
@@ -38,22 +36,36 @@ max_payload: 4MB
 logfile_size_limit: 10MB
 logfile_max_num: 3
 mqtt {{
-  host: {host}
+  host: "{host}"
   port: {port}
-  ack_wait: "30s"
+  # After a monitor's crash, what it had not acknowledged comes again this much later.
+  ack_wait: "5s"
   # Each QoS 1 subscription takes this much of its session's 65535; twice as much with '#'.
   max_ack_pending: 256
 }}
 """
 
 
+class Login(NamedTuple):
+    username: str
+    password: str
+
+
+def local_address(host: str, port: int) -> Address:
+    """Where this machine reaches a server that listens on `host`."""
+    return Address({"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host), port)
+
+
 class EmbeddedBroker:
     """Keeps retained messages, sessions and its log in `folder`."""
 
-    def __init__(self, folder: Path, port: int) -> None:
+    def __init__(
+        self, folder: Path, port: int, host: str = LOOPBACK, login: Login | None = None
+    ) -> None:
         self.folder = folder.absolute()
-        self.port = port
-        self.url = f"mqtt://{HOST}:{port}"
+        self.port, self._host, self._login = port, host, login
+        self._address = local_address(host, port)
+        self.url = f"mqtt://{self._address}"
         self._log = self.folder / "nats.log"
         self._crash_log = self.folder / "nats-stderr.log"
         self._server: Child | None = None
@@ -66,8 +78,9 @@ class EmbeddedBroker:
         with contextlib.ExitStack() as cleanup:
             try:
                 self._wait_for_port()
-                self.folder.mkdir(parents=True, exist_ok=True)
-                self._lock(cleanup.enter_context((self.folder / "lock").open("ab")))
+                # NATS does not lock its store, and two servers in one would corrupt it.
+                taken = f"another restroll runs its broker in {self.folder}"
+                cleanup.enter_context(lock_folder(self.folder, taken))
                 server = Child(self._prepare_command(), output=self._crash_log)
                 self._set_logs_aside()
             except OSError as error:
@@ -96,31 +109,24 @@ class EmbeddedBroker:
 
     def _wait_for_port(self) -> None:
         deadline = time.monotonic() + PORT_PATIENCE_S
-        while not is_free(HOST, self.port):
+        while not is_free(self._host, self.port):
             if time.monotonic() > deadline:
                 raise RestrollError(
-                    f"the embedded broker cannot listen on {HOST}:{self.port}: the port is in use "
-                    "or reserved; choose another, or configure the broker that runs there"
+                    f"the embedded broker cannot listen on {Address(self._host, self.port)}: "
+                    "the port is in use or reserved; choose another, or configure the broker "
+                    "that runs there"
                 )
             time.sleep(POLL_S)
 
-    def _lock(self, file: BinaryIO) -> None:
-        """NATS does not lock its store, and two servers in one would corrupt it."""
-        try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError) as error:
-            raise RestrollError(f"another restroll runs its broker in {self.folder}") from error
-
     def _prepare_command(self) -> list[str]:
         config = self.folder / "nats.conf"
-        config.write_text(CONFIG.format(host=HOST, port=self.port), encoding="utf-8")
+        text = CONFIG.format(host=self._host, port=self.port)
+        if self._login:
+            user, password = map(_quoted, self._login)
+            text += f"authorization {{ user: {user}, password: {password} }}\n"
+        config.unlink(missing_ok=True)
+        config.touch(0o600)
+        config.write_text(text, encoding="utf-8")
         return [
             str(find_nats_server()),
             f"--config={config}",
@@ -137,9 +143,9 @@ class EmbeddedBroker:
 
     def _wait_until_ready(self, server: Child) -> None:
         # Only its own log tells our server from one that took the port a moment before it.
-        listening = f"Listening for MQTT clients on {self.url}"
+        listening = "Listening for MQTT clients on"
         deadline = time.monotonic() + START_TIMEOUT_S
-        while not (listening in _read(self._log) and _accepts_mqtt(self.port)):
+        while not (listening in _read(self._log) and _accepts_mqtt(self._address, self._login)):
             if not server.running:
                 raise RestrollError(f"the embedded broker did not start: {self._cause(server)}")
             if time.monotonic() > deadline:
@@ -170,14 +176,22 @@ def _read(file: Path) -> str:
         return ""
 
 
-def _accepts_mqtt(port: int) -> bool:
+def _quoted(text: str) -> str:
+    """Every byte escaped, so that no password can change the meaning of the file."""
+    return '"' + "".join(f"\\x{byte:02x}" for byte in text.encode()) + '"'
+
+
+def _accepts_mqtt(address: Address, login: Login | None) -> bool:
     """An open port is not enough: the first CONNECT makes NATS set up its MQTT streams."""
+    answers = []
+    client = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
+    client.on_connect = lambda *arguments: answers.append(not arguments[3].is_failure)
+    if login:
+        client.username_pw_set(*login)
     try:
-        with socket.create_connection((HOST, port), 5) as probe, probe.makefile("rb") as answer:
-            probe.sendall(CONNECT)
-            if answer.read(len(ACCEPTED)) != ACCEPTED:
-                return False
-            probe.sendall(DISCONNECT)
+        client.connect(*address)
     except OSError:
         return False
-    return True
+    client.loop(5)
+    client.disconnect()
+    return any(answers)

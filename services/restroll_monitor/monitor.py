@@ -1,173 +1,201 @@
-"""The monitor's loop. Data flows one way: decode, assess, publish, store."""
+"""The monitor's loop: the broker on one side, the plant on the other."""
 
-import hashlib
-import socket
+import queue
+import secrets
 import threading
 import time
 from collections import deque
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import partial
 
+import msgspec
 from msgspec.json import encode
 
-from restroll.alarms import AlarmBook
+from restroll.alarms import MONITORS, Alarm
 from restroll.config import Config
-from restroll.decoding import decode_roll, decode_telemetry
-from restroll.errors import InputError
-from restroll.guard import PressGuard, UnwinderGuard
-from restroll.history.database import open_database
-from restroll.history.writer import HistoryWriter
 from restroll.link import Link, Message
-from restroll.messages import AlarmChange
-from restroll.status import MonitorStatus, UnwinderStatus
+from restroll.messages import AlarmKind
+from restroll.notifications import Notifier
+from restroll.status import AlarmCommand, MonitorStatus, RollCommand, UnwinderStatus, monitor_id
 from restroll.topics import Topics
-from restroll_monitor.outbox import Outbox
-from restroll_monitor.refusals import Refusals
+from restroll_monitor import commands
+from restroll_monitor.intake import Intake
+from restroll_monitor.plant import Plant
+from restroll_monitor.recorder import GATHER_S, HUNG_DISK_S, Recorder
+from restroll_monitor.standby import HEARTBEAT_S, Standby
 
-TICK_S = 0.1
 POLL_S = 0.02
+# Half of Mosquitto's window, so that one half is assessed while the other is being synced.
+MESSAGES_PER_TURN = 10
 
-
-@dataclass(slots=True)
-class _Arm:
-    press: PressGuard
-    guard: UnwinderGuard
-    samples: int = 0
-    last_seen: float | None = None
-
-
-def monitor_id(config: Config) -> str:
-    """The configured id, or one that is stable for this machine and data folder."""
-    place = f"{socket.gethostname()}:{config.data_dir}"
-    return config.monitor.id or f"monitor-{hashlib.sha256(place.encode()).hexdigest()[:8]}"
+_read_command = msgspec.json.Decoder(AlarmCommand | RollCommand).decode
 
 
 class Monitor:
-    """One thread does everything but write history, so no decision waits for a lock."""
+    """One thread makes every decision, so none waits for a lock, a disk or a database."""
 
     def __init__(self, config: Config) -> None:
-        now = time.monotonic()
-        self._id = monitor_id(config)
+        self.config = config
+        self._id, self._instance = monitor_id(config), secrets.token_hex(4)
         self._topics = topics = Topics(config.mqtt.prefix)
-        self._link = Link(
+        self._link = link = Link(
             config.mqtt,
             f"restroll-{self._id}",
-            [topics.roll("+", "+"), topics.telemetry("+", "+")],
-            will=Message(topics.monitor(self._id), encode({"online": False}), retained=True),
+            [],
+            Message(topics.monitor(self._id), encode({"online": False}), retained=True),
+            live_filters=[topics.monitor_commands(self._id), topics.alarm("+", "+", "+")],
+            persistent=True,
         )
-        self._outbox = Outbox(self._link, topics)
-        self._history = HistoryWriter(open_database(config))
-        self._refusals = Refusals()
-        self._alarms = AlarmBook()
-        self._presses = [PressGuard(config, name, now) for name in config.presses]
-        self._arms = {
-            (press.name, name): _Arm(press, guard)
-            for press in self._presses
-            for name, guard in press.unwinders.items()
-        }
-        # Staggered, so that a sample never waits behind the ticks of a whole plant.
-        count = len(self._presses)
-        self._ticks = deque((now + TICK_S * at / count, p) for at, p in enumerate(self._presses))
-        self._connections = 0
-        self._status_due = now
+        self._intake = Intake(config, self._id, link, self._take_own)
+        self._recorder = Recorder(config)
+        self._standby = (
+            Standby(config, self._id, self._instance) if config.monitor.redundant else None
+        )
+        self._plant = None if self._standby else Plant(config, self._id, link, self._recorder, {})
+        self._chores: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._replies: deque[tuple[int, float, bytes]] = deque()
+        self._answered: list[bytes] = []
+        self._connections = self._reloads = 0
+        self._status_due = 0.0
 
     def run(self, stop: threading.Event) -> None:
         """Monitor until `stop` is set; then leave a safe limit behind and finish history."""
         try:
             while not stop.is_set():
                 self._turn()
-            self._sign_off(time.monotonic())
         finally:
-            self._link.close()
-            self._history.close()
+            self._shut_down()
+
+    def reconfigure(self, config: Config, changes: list[str]) -> None:
+        """From any thread. Raises InputError, and changes nothing, if it cannot be used."""
+        notifier = Notifier(config) if config.notifications != self.config.notifications else None
+        old = self._plant.notifier if self._plant and notifier else None
+        self.config = config
+        self._chores.put(partial(self._reconfigure, config, notifier))
+        for change in changes:
+            self.note("reloaded", change)
+        if spare := notifier if self._plant is None else old:
+            spare.close()
+
+    def note(self, action: str, text: str) -> None:
+        """From any thread: enter a line about the configuration in the journal."""
+        line = (MONITORS, self._id, "configuration", action, text, "")
+        self._chores.put(lambda: self._plant.note(*line) if self._plant else None)
 
     def _turn(self) -> None:
-        messages = self._link.poll(POLL_S)
+        link, recorder = self._link, self._recorder
+        also = [recorder.disk.bell, self._intake.socket()]
+        if self._standby:
+            also.append(self._standby.link.socket())
+            link.may_connect = self._standby.is_vacant(time.monotonic(), link.socket() is not None)
+        is_waiting = recorder.is_waiting(link.received)
+        messages = link.poll(GATHER_S if is_waiting else POLL_S, also, MESSAGES_PER_TURN)
         now, wall = time.monotonic(), time.time()
-        if self._connections != self._link.connections:
-            self._sign_on()
-        touched: dict[PressGuard, None] = {}
-        for index, message in enumerate(messages):
-            try:
-                # A microsecond for each message at least: samples without `ts` stay in order.
-                if arm := self._take(message, now, max(time.time(), wall + index * 1e-6)):
-                    touched[arm.press] = None
-            except InputError as error:
-                self._refusals.add("malformed", message.topic, str(error), now)
-            except Exception as error:  # one message must never stop the protection of all
-                self._refusals.add("internal_error", message.topic, repr(error), now)
-        while self._ticks[0][0] <= now:
-            press = self._ticks.popleft()[1]
-            self._ticks.append((now + TICK_S, press))
-            press.tick(now)
-            touched[press] = None
-        for press in touched:
-            self._publish(press, now)
-        if now >= self._status_due:
-            self._publish_status(now)
+        if self._standby:
+            self._change_role(self._standby, bool(messages))
+        while not self._chores.empty():
+            self._chores.get()()
+        if plant := self._plant:
+            if self._connections != link.connections:
+                self._sign_on(plant, now)
+            self._intake.take(plant, messages, now, wall)
+            plant.advance(now, wall)
+            if now >= self._status_due:
+                self._publish_status(plant, now)
+        recorder.commit(link.received, now)
+        link.acknowledge(recorder.safe(now))
+        if self._answered or self._replies:
+            self._reply(now)
 
-    def _take(self, message: Message, now: float, wall: float) -> _Arm | None:
-        press, unwinder, kind = self._topics.levels(message.topic)
-        arm = self._arms.get((press, unwinder))
-        if arm is None:
-            cause = "no such unwinder in the configuration"
-            self._refusals.add("unknown_unwinder", message.topic, cause, now)
-        elif kind == "roll":
-            if message.payload:  # an empty one only deletes a retained message
-                arm.guard.load_roll(decode_roll(message.payload))
-        else:
-            samples, refused = decode_telemetry(message.payload, wall)
-            for cause in refused:
-                self._refusals.add("malformed", message.topic, cause, now)
-            if message.retained:
-                samples = [sample for sample in samples if sample.ts is not None]
-            newest = (samples[-1].ts or 0.0) if samples else 0.0
-            for sample in samples:
-                held_s = max(newest - sample.ts, 0.0) if sample.ts else 0.0
-                assessment = arm.guard.assess(sample, now, retained=message.retained, held_s=held_s)
-                self._history.add((sample, assessment))
-            arm.samples += len(samples)
-            if samples and not message.retained:
-                arm.last_seen = wall
-        return arm
+    def _change_role(self, standby: Standby, has_messages: bool) -> None:
+        if self._plant is None and (self._link.ready or has_messages):
+            standby.take_over()
+            self._plant = Plant(self.config, self._id, self._link, self._recorder, standby.memories)
+        elif self._plant and standby.is_standing_by:
+            threading.Thread(target=self._plant.notifier.close).start()
+            self._plant = None
+            self._intake.pause()
 
-    def _publish(self, press: PressGuard, now: float) -> None:
-        self._outbox.limit(press.name, press.limit(), now)
-        for guard in press.unwinders.values():
-            for change in guard.take_events():
-                if not isinstance(change, AlarmChange):
-                    continue
-                event = self._alarms.apply(change, time.time())
-                self._outbox.alarm(event.alarm)
-                self._history.add(event)
-            self._outbox.state(guard, now)
+    def _reconfigure(self, config: Config, notifier: Notifier | None) -> None:
+        self._recorder.writer.settings = config.history
+        self._intake.reconfigure(config)
+        if self._plant:
+            self._plant.reconfigure(config, notifier, time.monotonic())
+        self._reloads += 1
 
-    def _publish_status(self, now: float) -> None:
+    def _take_own(self, plant: Plant, message: Message, wall: float) -> bool:
+        """Handle a message if it is restroll's own."""
+        if not message.topic.startswith(f"{self._topics.prefix}/"):
+            return False
+        match self._topics.levels(message.topic):
+            case ["monitors", self._id, "commands"]:
+                if not message.retained:
+                    reply = commands.obey(plant, _read_command(message.payload), wall)
+                    self._answered.append(encode(reply))
+            case [press, unwinder, "alarms", kind]:
+                if message.retained and kind in tuple(AlarmKind):
+                    plant.correct(Alarm(press, unwinder, AlarmKind(kind), ts=wall))
+            case _:
+                return False
+        return True
+
+    def _reply(self, now: float) -> None:
+        """Only once the new state would survive a crash, unless the disk hangs."""
+        disk, replies = self._recorder.disk, self._replies
+        if not self._recorder.batch:
+            replies.extend((disk.submitted, now, reply) for reply in self._answered)
+            self._answered.clear()
+        while replies and (replies[0][0] <= disk.written or now - replies[0][1] > HUNG_DISK_S):
+            self._link.publish(self._topics.monitor_replies(self._id), replies.popleft()[2])
+
+    def _publish_status(self, plant: Plant, now: float) -> None:
+        recorder, refusals, stored = (
+            self._recorder,
+            self._intake.refusals,
+            self._recorder.writer.stored,
+        )
+        unwinders = [
+            UnwinderStatus(press, name, counts.samples, stored[press, name], counts.last_seen)
+            for press, watch in plant.watches.items()
+            for name, counts in watch.counts.items()
+        ]
         # Five a second keep the metrics close behind; a large plant's status is too big for that.
-        self._status_due = now + min(max(len(self._arms) / 250, 0.2), 1.0)
-        history = self._history
+        self._status_due = now + min(max(len(unwinders) / 250, 0.2), HEARTBEAT_S)
         status = MonitorStatus(
-            ready=history.has_tried,
-            unwinders=[
-                UnwinderStatus(*key, arm.samples, history.stored[key], arm.last_seen)
-                for key, arm in self._arms.items()
-            ],
-            refused=self._refusals.counts,
-            history_waiting=history.waiting,
-            history_lost=history.lost,
-            history_problem=history.problem,
+            self._instance,
+            ready=recorder.writer.has_tried and not self._intake.backlog.is_draining,
+            unwinders=unwinders,
+            refused=refusals.counts,
+            recently_refused=refusals.recent(),
+            spool_bytes=recorder.spool.waiting_bytes,
+            history_lost=recorder.lost,
+            history_problem=recorder.problem(now),
+            notifications_failed=plant.notifier.failed,
+            configuration=self._reloads,
+            cpu_s=time.process_time(),
         )
         self._link.publish(self._topics.monitor_status(self._id), encode(status))
 
-    def _sign_on(self) -> None:
-        self._connections = self._link.connections
+    def _sign_on(self, plant: Plant, now: float) -> None:
+        self._connections, self._status_due = self._link.connections, now
+        self._intake.sign_on(now)
         online = encode({"online": True})
         self._link.publish(self._topics.monitor(self._id), online, qos=1, retain=True)
-        self._outbox.start_afresh()
-        for alarm in self._alarms:
-            self._outbox.alarm(alarm)
+        plant.sign_on()
 
-    def _sign_off(self, now: float) -> None:
-        """The retained limit outlives the monitor, so it has to hold down to the splice."""
-        for press in self._presses:
-            self._publish(press, now + 1)
-            self._outbox.limit(press.name, press.fallback(), now + 2)
+    def _shut_down(self) -> None:
+        link, recorder = self._link, self._recorder
+        try:
+            if self._plant:
+                self._plant.sign_off(self._plant.watches.values(), time.monotonic())
+                link.flush()
+        finally:
+            if recorder.close_spool():
+                link.acknowledge(link.received)
+            link.close()
+            self._intake.pause()
+            if self._standby:
+                self._standby.link.close()
+            if self._plant:
+                self._plant.notifier.close()
+            recorder.close()

@@ -2,11 +2,12 @@
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from msgspec.json import encode
 
 from restroll.alarms import Alarm
+from restroll.config import Config
 from restroll.guard import UnwinderGuard
 from restroll.link import Link
 from restroll.messages import Assessment, SpeedLimit
@@ -23,11 +24,13 @@ LAST_SEQUENCE = 2**31 - 1  # fits a PLC's DINT
 class _SentLimit:
     limit: SpeedLimit | None = None
     at: float = -math.inf
-    sequence: int = 0
+    # Taken from the clock, so that it goes on rising after a restart or a takeover.
+    sequence: int = field(default_factory=lambda: int(time.time() * 100) % LAST_SEQUENCE)
 
 
 class Outbox:
-    def __init__(self, link: Link, topics: Topics) -> None:
+    def __init__(self, link: Link, topics: Topics, config: Config) -> None:
+        self.config = config
         self._link, self._topics = link, topics
         self._limits: dict[str, _SentLimit] = {}
         self._states: dict[UnwinderGuard, tuple[Assessment, float]] = {}
@@ -35,16 +38,19 @@ class Outbox:
     def start_afresh(self) -> None:
         """After a new connection everything is due: the broker may have forgotten it."""
         self._states.clear()
-        for sent in self._limits.values():
-            sent.at = -math.inf
+        self._limits.clear()
 
-    def limit(self, press: str, limit: SpeedLimit, now: float) -> None:
-        """At once when it falls, soon when it rises, and otherwise as a heartbeat."""
+    def limit(self, press: str, limit: SpeedLimit, now: float) -> bool:
+        """At once when it falls, soon when it rises, and otherwise as a heartbeat.
+
+        Returns whether a changed limit went out.
+        """
         sent = self._limits.get(press) or self._limits.setdefault(press, _SentLimit())
-        if sent.limit and limit.speed_limit_m_s >= sent.limit.speed_limit_m_s:
-            wait_s = LIMIT_EVERY_S if limit == sent.limit else STATE_EVERY_S
-            if now - sent.at < wait_s:
-                return
+        is_news = limit != sent.limit
+        is_falling = sent.limit is None or limit.speed_limit_m_s < sent.limit.speed_limit_m_s
+        wait_s = 0.0 if is_falling else STATE_EVERY_S if is_news else LIMIT_EVERY_S
+        if now - sent.at < wait_s or not self._link.ready:
+            return False
         sent.limit, sent.at, sent.sequence = limit, now, sent.sequence % LAST_SEQUENCE + 1
         document = {
             "speed_limit_m_s": limit.speed_limit_m_s,
@@ -55,6 +61,10 @@ class Outbox:
             "ts": format_time(time.time()),
         }
         self._link.publish(self._topics.speed_limit(press), encode(document), qos=1, retain=True)
+        if (table := self.config.presses.get(press)) and (bare := table.limit_output):
+            payload = bare.payload(limit.speed_limit_m_s)
+            self._link.publish(bare.topic, payload, qos=1, retain=bare.retain)
+        return is_news
 
     def state(self, guard: UnwinderGuard, now: float) -> None:
         """The latest assessment, thinned, unless its alarms have changed."""

@@ -123,6 +123,11 @@ class Link:
             if gone := [each for each in old if each not in self._filters]:
                 self._client.unsubscribe(gone)
 
+    def resubscribe(self) -> None:
+        """Have the broker send its retained messages again."""
+        if self._client is not None and self.ready:
+            self._subscribe(self._client, list(self._filters))
+
     def flush(self) -> None:
         """Write what the socket will take now."""
         if self._client is not None and self._client.want_write():
