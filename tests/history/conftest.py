@@ -1,4 +1,5 @@
 import pytest
+from sqlalchemy import event
 
 from restroll.history.database import upgrade
 from tests.history.recording import connect
@@ -17,3 +18,11 @@ def engine(database_url):
     upgrade(engine)
     yield engine
     engine.dispose()
+
+
+@pytest.fixture
+def statements(engine):
+    """Each statement that the engine has sent, with its values."""
+    sent = []
+    event.listen(engine, "before_cursor_execute", lambda *call: sent.append(call[2:4]))
+    return sent

@@ -2,8 +2,10 @@
 
 from sqlalchemy import func, select
 
+from restroll.config.history import HistoryTable
 from restroll.config.setup import Setup
 from restroll.history.database import open_database
+from restroll.history.housekeeping import Housekeeping
 from restroll.history.records import Batch, JournalEntry, sample_row
 from restroll.messages import Assessment, RollSummary, Sample, Status
 from tests.support import reference
@@ -69,6 +71,11 @@ def together(*batches):
     for batch in batches:
         whole.extend(batch)
     return whole
+
+
+def keep_house(engine, at):
+    house = Housekeeping(engine, HistoryTable())
+    assert not all(house.step(START + at) for _ in range(2000)), "the work never ends"
 
 
 def table(engine, which):
