@@ -66,10 +66,31 @@ class Dialler:
             properties.SessionExpiryInterval = SESSION_EXPIRY_S if self._persistent else 0
             properties.ReceiveMaximum = RECEIVE_MAXIMUM
             options = {"clean_start": not self._persistent, "properties": properties}
-        client.connect(*self.address, KEEPALIVE_S, **options)
+        try:
+            client.connect(*self.address, KEEPALIVE_S, **options)
+        except ssl.SSLError as error:
+            raise OSError(_tls_problem(error)) from None
         connection: Any = client.socket()
         # Nagle's algorithm would hold a small alarm message back for up to 40 ms.
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+
+def _tls_problem(error: ssl.SSLError) -> str:
+    """OpenSSL's finding, with the setting that mends it."""
+    if not isinstance(error, ssl.SSLCertVerificationError):
+        cause = (error.reason or "no answer").lower().replace("_", " ")
+        return (
+            f"TLS failed ({cause}); check that this is the broker's TLS port, and mqtt.cert_file "
+            "if it asks for a client certificate"
+        )
+    finding = error.verify_message.rstrip(".")
+    if "mismatch" in finding:
+        advice = "mqtt.url must use a name that the certificate has"
+    elif "expired" in finding or "not yet valid" in finding:
+        advice = "check its dates and this machine's clock"
+    else:
+        advice = "mqtt.ca_file must hold the authority that signed it"
+    return f"its certificate is not trusted ({finding}); {advice}"
 
 
 def _tls(settings: MqttTable) -> ssl.SSLContext:
