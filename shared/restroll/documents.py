@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import re
 import tomllib
 from collections.abc import Mapping
 from functools import cache
@@ -19,6 +20,21 @@ Positive = Annotated[float, Field(strict=True, gt=0)]
 NotNegative = Annotated[float, Field(strict=True, ge=0)]
 
 KeyPath = tuple[str | int, ...]
+
+# Text from a web page or a PDF brings no-break spaces; between quotes they are left as they are.
+_PASTED_SPACE = re.compile(
+    r"""(#.*|"{3}(?:[^\\]|\\[\s\S])*?"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*"|'.*?')"""
+    r"|[\u00a0\u202f\u200b\u3000\ufeff]"
+)
+# The line itself is never shown, since it may hold a password.
+_SLIPS = {
+    r"=\s*[\u2018-\u201e]": "write straight quotes, not typographic ones",
+    r"=\s*-?\d+,\d": "write numbers with a decimal point and without commas",
+    r'=\s*"[^"]*\\': "put a text with backslashes in single quotes",
+    r"=\s*-?[\d.]+ ?[^\s\d.#]": "a unit goes at the end of the key, not after the number",
+    r"=\s*(True|False|TRUE|FALSE)": "write true and false in lower case",
+    r"=\s*[^\W\d]": "put text in quotes",
+}
 
 
 class KeyProblem(ValueError):
@@ -73,11 +89,15 @@ AnyTable = TypeVar("AnyTable", bound=Table)
 def read_toml(path: Path) -> dict[str, Any]:
     """Read a TOML file in any encoding that Notepad offers."""
     try:
-        return tomllib.loads(_decode(path.read_bytes()))
+        text = re.sub(r"\r+\n|\r", "\n", _decode(path.read_bytes()))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
+    except UnicodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+    try:
+        return tomllib.loads(_PASTED_SPACE.sub(lambda match: match[1] or " ", text))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}{_advice(text, str(error))}") from None
 
 
 def nearest_key(key: object, known: Mapping[str, Any]) -> str:
@@ -91,10 +111,18 @@ def nearest_key(key: object, known: Mapping[str, Any]) -> str:
 def _decode(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16")
+    if 0 in data[:2]:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be")
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+
+
+def _advice(text: str, error: str) -> str:
+    place = re.match(r"(?:Invalid|Expected newline|Unescaped|Escaped).*at line (\d+)", error)
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    return next((f"; {advice}" for slip, advice in _SLIPS.items() if re.search(slip, line)), "")
 
 
 @cache

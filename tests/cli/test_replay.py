@@ -7,10 +7,12 @@ import pytest
 
 from restroll import replay as replaying
 from restroll.csv_export import as_csv
+from restroll.errors import InputError
 from restroll.history.samples import FIELDS
-from restroll.logs import LogOptions
+from restroll.logs import LogOptions, open_log
+from restroll.replay import Replay
 from restroll_cli.replaying import run_replay
-from tests.support.reference import START, TWO_ARMS, natural_frequency, reading
+from tests.support.reference import START, TWO_ARMS, config, natural_frequency, reading
 from tests.support.service import RESTROLL, clean_environment, restroll
 
 CALM = reading(191.5, 14.5, 0.55, ts=START)
@@ -142,3 +144,36 @@ def test_a_terminal_gets_a_progress_bar(config_file, tmp_path):
     os.close(terminal)
     assert b"%" in shown
     assert b"3000 samples" in result.stdout
+
+
+def test_the_lines_say_what_the_monitor_publishes(replayed, tmp_path):
+    samples = [*rolls("R-1", "R-2"), WILD | {"ts": START + 200.000125}, CALM | {"rpm": None}]
+    log = write_log(tmp_path, *(s | {"ts": s["ts"] + n / 8} for n, s in enumerate(samples)))
+    with open_log(log, LogOptions(), print) as opened:
+        published = [
+            json.dumps(each.assessment.document()) for each in Replay(config()).run(opened)
+        ]
+    assert replayed(log)[0] == list(map(json.loads, published))
+
+
+def test_a_file_without_samples_is_an_error(replayed, tmp_path):
+    with pytest.raises(InputError, match="has no samples"):
+        replayed(write_log(tmp_path))
+
+
+def test_times_too_coarse_for_the_timeout_are_explained(replayed, tmp_path):
+    _, err = replayed(write_log(tmp_path, *(CALM | {"ts": START + 60 * n} for n in range(4))))
+    assert "telemetry_timeout_s" in err
+    assert replayed(write_log(tmp_path, *rolls("R-1")))[1] == ""
+
+
+def test_the_report_shows_the_log_and_replaces_no_other_file(config_file, tmp_path):
+    log, page = write_log(tmp_path, *rolls("<b>7"), WILD | {"ts": START + 80}), tmp_path / "r.html"
+    assert restroll("replay", "-c", config_file, log, "--report", page).returncode == 0
+    assert all(text in page.read_text() for text in ("log.jsonl", "&lt;b&gt;7", "5.70"))
+    assert set(tmp_path.iterdir()) == {config_file, log, page}
+    before = log.read_bytes()
+    for path in (log, tmp_path / "missing" / "r.html"):
+        with pytest.raises(InputError, match="--report"):
+            run_replay(config_file, str(log), LogOptions(), False, None, 0.1, report=path)
+    assert log.read_bytes() == before
