@@ -15,7 +15,8 @@ def check_topics(presses: Mapping[str, PressTable], mqtt: MqttTable) -> None:
     for name, press in presses.items():
         if press.limit_output is None:
             continue
-        place, topic = ("presses", name, "limit_output", "topic"), press.limit_output.topic
+        place: KeyPath = ("presses", name, "limit_output", "topic")
+        topic = press.limit_output.topic
         if topic in taken:
             raise KeyProblem(place, taken[topic])
         if topic.startswith(mqtt.prefix + "/") and is_standard(topic[len(mqtt.prefix) + 1 :]):

@@ -1,6 +1,7 @@
 """One mapped reading of one unwinder, whether JSON or Sparkplug carries it."""
 
 import math
+from importlib import import_module
 
 from msgspec import Struct
 
@@ -32,6 +33,7 @@ class Channel:
             self._factor, self._rate_hz = 1.0, table.sample_rate_hz
             if self.form.is_waveform:  # its offset drops out of every amplitude
                 self.form = self.form._replace(factor=self.form.factor * table.scale)
+                import_module("restroll.ingest.waveform")  # now, so that no sample waits for numpy
         usual = [192] if table.sparkplug else [True, "good"]
         self._good = {as_text(flag).lower() for flag in table.good or usual}
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from restroll.config.source_paths import split_share
 
-MOST_FILTERS = 200  # NATS allows a client 255 subscriptions at QoS 1
+MOST_FILTERS = 200  # NATS allows a client 255 subscriptions at QoS 1, and counts a # as two
 
 
 def matches(topic_filter: str, topic: str) -> bool:
@@ -24,7 +24,7 @@ def disjoint(filters: Iterable[str]) -> list[str]:
     """As narrow as can be, in the given order: two that overlap become one that covers both."""
     kept = _merged(filters)
     depth = max((each.count("/") for each in kept), default=0)
-    while len(kept) > MOST_FILTERS and depth > 0:
+    while sum(1 + each.endswith("#") for each in kept) > MOST_FILTERS and depth > 0:
         kept = _merged(_cut(each, depth) for each in kept)
         depth -= 1
     return kept
@@ -57,7 +57,7 @@ def _union(one: str, other: str) -> str | None:
     first, second = one.split("/"), other.split("/")
     if {first[0], second[0]} & {"+", "#"} and "$" in (one[0], other[0]):
         return None
-    levels = []
+    levels: list[str] = []
     for index in range(max(len(first), len(second))):
         pair = {*first[index : index + 1], *second[index : index + 1]}
         if "#" in pair:

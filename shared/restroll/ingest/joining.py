@@ -166,8 +166,9 @@ class Joiner:
             sample.rpm = 0.0
         elif values.get("running") or all(each.name != "running" for each in self.channels):
             sample.rpm = rpm_from_web(values.get("web_speed"), sample.diameter_mm)
-        vibration = known.get("vibration")
-        return with_vibration(sample, vibration and _amplitudes(vibration, sample.rpm, refusals))
+        if "vibration" not in known:
+            return sample
+        return with_vibration(sample, _amplitudes(known["vibration"], sample.rpm, refusals))
 
     def _take(self) -> list[Delivery | Refusal]:
         taken: list[Delivery | Refusal] = [*self._refusals]

@@ -93,7 +93,8 @@ class Mapping:
         self._retained = Joiner(config, press, unwinder, is_current=False)
         self._finders = [_Finder(channel) for channel in self.joiner.channels]
         self._metadata_topic = source.metadata and source.metadata.topic
-        self._ids = source.metadata and TagIds(source.metadata, [f.steps for f in self._finders])
+        paths = [finder.steps for finder in self._finders]
+        self._ids = TagIds(source.metadata, paths) if source.metadata else None
         self._remind_at: float | None = None
 
     def take(
@@ -108,24 +109,28 @@ class Mapping:
         finders = [finder for finder in self._finders if finder.channel.origin in filters]
         causes: list[str] = []
         try:
-            ids = self._ids and self._ids.for_data(payload)
+            ids = self._ids.for_data(payload) if self._ids else None
             reports = [each for f in finders for each in f.find(payload, ids, arrived, causes)]
         except InputError as error:
             return [Refusal("malformed", topic, str(error))]
         taken = (self._retained if retained else self.joiner).add(reports, arrived, now)
         if not retained:
-            causes += self._unseen(now)
+            causes += self._reminders(now)
         for cause in dict.fromkeys(causes):
             taken.append(Refusal("malformed", topic, f"{self.name}: {cause}"))
         return taken
 
-    def _unseen(self, now: float) -> list[str]:
+    def _reminders(self, now: float) -> list[str]:
         """A message without a reading is normal, so a wrong path shows only over time."""
         if self._remind_at is None:
             self._remind_at = now + UNSEEN_S
         if now < self._remind_at:
             return []
         self._remind_at = now + REMIND_S
+        return self.unseen()
+
+    def unseen(self) -> list[str]:
+        """A sentence for each reading that no message has held so far."""
         return [
             f"{channel.name}: nothing has come on {channel.origin}"
             + (f" at {channel.table.path}" if channel.table.path else "")

@@ -89,6 +89,14 @@ class Router:
         """Samples that are due without a new message. Call it on every turn of the loop."""
         return self._joiners.tick(now)
 
+    def reads(self, topic: str) -> bool:
+        """Whether messages on this topic can feed one of this monitor's unwinders."""
+        return topic in self._telemetry or topic in self._rolls or bool(self._route(topic))
+
+    def unseen(self, topic: str) -> list[str]:
+        """The readings that the mappings of this topic have yet to find."""
+        return [f"{each.name}: {gap}" for each, _ in self._route(topic) for gap in each.unseen()]
+
     def is_own(self, topic: str) -> bool:
         """Whether restroll itself publishes on this topic."""
         below = topic.removeprefix(self._prefix)

@@ -1,5 +1,6 @@
 """Messages on the standard topics. What cannot be used raises InputError with its cause."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
 from typing import Any
@@ -31,7 +32,7 @@ class _Clean(msgspec.Struct, gc=False, forbid_unknown_fields=True):
     web_speed_m_s: float | None = None
 
 
-_decode_clean = msgspec.json.Decoder(_Clean | list[_Clean]).decode
+_decode_clean: Callable[[bytes], Any] = msgspec.json.Decoder(_Clean | list[_Clean]).decode
 
 
 def decode_telemetry(

@@ -56,6 +56,10 @@ class Nodes:
         """When `tick` next has something, on the monotonic clock."""
         return self._joiners.due
 
+    def reads(self, topic: str) -> bool:
+        """Whether the topic is one of a mapped node's."""
+        return tuple(topic.split("/")[1:4:2]) in self._nodes
+
     def start_afresh(self) -> None:
         """On each new connection: whatever was sent meanwhile is lost."""
         for node in self._nodes.values():
