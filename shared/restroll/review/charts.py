@@ -22,12 +22,15 @@ class Line(NamedTuple):
     """Whether the axis makes room for all of it."""
 
 
-def charts(course: Course, published: Sequence[Point], zone: tzinfo) -> Document | None:
+def charts(
+    course: Course, episodes: Sequence[Episode], published: Sequence[Point], zone: tzinfo
+) -> Document | None:
     """None without samples."""
     if not course.samples:
         return None
     trend = course.trend
-    axis = _Axis(trend.first, max(trend.last, trend.first + 1))
+    last = max(trend.last, trend.first + 1, *(each.started + 1 for each in episodes))
+    axis = _Axis(trend.first, last)
 
     def setting(name: str) -> list[Point]:
         ends = [since for since, _ in course.setups[1:]] + [axis.end]
@@ -60,7 +63,7 @@ def charts(course: Course, published: Sequence[Point], zone: tzinfo) -> Document
         "height": HEIGHT,
         "ticks": axis.ticks(zone),
         "panels": [_panel(title, lines, axis) for title, lines in panels.items()],
-        "lanes": _lanes(course.episodes, axis),
+        "lanes": _lanes(episodes, axis),
     }
 
 

@@ -66,16 +66,23 @@ class Course:
         for kind, episode in self._open.items():
             episode.severity = max(episode.severity, self._severities.get(kind, Severity.NONE))
 
-    def document(self) -> Document:
-        """The figures, the alarms and the thinned series."""
+    def figures(self) -> Document:
         lowest, _ = self.trend.extremes("speed_limit_m_s") or (None, None)
         _, ratio = self.trend.extremes("frequency_ratio") or (None, None)
         return {
-            "lowest_limit_m_s": lowest,
+            "lowest_limit_m_s": lowest and round(lowest, 3),
             "peak_frequency_ratio": ratio and round(ratio, 5),
+        }
+
+    def series(self) -> Document:
+        return {name: self.trend.series(name) for name in CHARTED}
+
+    def document(self) -> Document:
+        """The figures, the alarms and the thinned series."""
+        return self.figures() | {
             "raised": dict(self.raised),
             "alarms": [episode.document() for episode in self.episodes],
-            "series": {name: self.trend.series(name) for name in CHARTED},
+            "series": self.series(),
         }
 
     def _change(self, result: Assessment) -> None:

@@ -4,18 +4,10 @@ from collections.abc import Iterable
 from datetime import UTC, tzinfo
 
 from restroll.alarms import AlarmBook
-from restroll.messages import (
-    AlarmChange,
-    Assessment,
-    Document,
-    RollSummary,
-    Sample,
-    Severity,
-    Status,
-)
+from restroll.messages import AlarmChange, Assessment, Document, RollSummary, Sample, Severity
 from restroll.review.charts import charts
 from restroll.review.course import MOST_EPISODES, Course
-from restroll.review.obedience import Obedience
+from restroll.review.obedience import OwnObedience
 from restroll.review.page import render_page
 
 MOST_EVENTS, MOST_ROLLS = 300, 200
@@ -59,24 +51,15 @@ class LogReport:
 class _Part:
     def __init__(self) -> None:
         self.course = Course()
-        self._obedience = Obedience()
+        self._obedience = OwnObedience()
         self._book = AlarmBook()
         self._events: list[Document] = []
         self._rolls: dict[float, RollSummary] = {}
         self._more_events = self._more_rolls = False
-        self._time = self._due_s = 0.0
-        self._last_ts: float | None = None
 
     def add(self, result: Assessment) -> None:
         self.course.add(result)
-        step = 0.0 if self._last_ts is None else max(result.ts - self._last_ts, 0.0)
-        self._time, self._last_ts = self._time + step, result.ts
-        press = result.setup.press
-        if result.status is not Status.IDLE:
-            self._due_s += min(step, press.telemetry_timeout_s)
-        speed = result.web_speed_m_s if result.status is Status.RUNNING else None
-        self._obedience.limit(self._time, result.speed_limit_m_s)
-        self._obedience.speed(self._time, speed, press, result.ts)
+        self._obedience.add(result)
 
     def note(self, event: AlarmChange | RollSummary) -> None:
         if isinstance(event, RollSummary):
@@ -95,7 +78,6 @@ class _Part:
 
     def document(self, zone: tzinfo) -> Document:
         course, trend = self.course, self.course.trend
-        unknown = (None, None)
         remarks = []
         if course.raised.total() > MOST_EPISODES:
             remarks.append(f"Only the first {MOST_EPISODES} alarms are drawn.")
@@ -107,12 +89,11 @@ class _Part:
             "last": trend.last,
             "samples": course.samples,
             "kinds": [f"{kind} ({count})" for kind, count in course.raised.items()],
-            "peak_vibration_mm": (trend.extremes("vibration_mm") or unknown)[1],
-            "peak_frequency_ratio": (trend.extremes("frequency_ratio") or unknown)[1],
-            "lowest_limit_m_s": (trend.extremes("speed_limit_m_s") or unknown)[0],
-            "obedience": self._obedience.verdict(self._due_s) | {"basis": "samples"},
+            "peak_vibration_mm": (trend.extremes("vibration_mm") or (None, None))[1],
+            **course.figures(),
+            "obedience": self._obedience.verdict(self._obedience.due_s) | {"basis": "samples"},
             "remarks": remarks,
-            "charts": charts(course, [], zone),
+            "charts": charts(course, course.episodes, [], zone),
             "events": self._events,
             "more_events": self._more_events,
             "rolls": [

@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from restroll.config.plant import PressTable
-from restroll.messages import Document
+from restroll.messages import Assessment, Document, Status
 from restroll.times import format_time
 
 GRACE_S = 0.5
@@ -35,7 +35,7 @@ class Obedience:
     def speed(
         self, time: float, speed_m_s: float | None, press: PressTable, ts: float | None
     ) -> None:
-        """A web speed, None if unknown. Without `ts` it is followed, but not held against anyone."""
+        """A web speed, None if unknown. Without `ts` it is followed, but not judged."""
         step, limits = time - self._time, self._limits
         if step < 0:
             return
@@ -87,3 +87,24 @@ class Obedience:
         if self._run_s:
             self._over_s, self._worst = self._with_run()
             self._run_s, self._run_worst = 0.0, (0.0, 0.0)
+
+
+class OwnObedience(Obedience):
+    """Holds an unwinder's samples against the limits that were worked out from them."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.due_s = 0.0
+        """For how long the arm was not idle."""
+        self._clock = 0.0
+        self._last_ts: float | None = None
+
+    def add(self, result: Assessment, counts: bool = True) -> None:
+        step = 0.0 if self._last_ts is None else max(result.ts - self._last_ts, 0.0)
+        self._clock, self._last_ts = self._clock + step, result.ts
+        press = result.setup.press
+        if counts and result.status is not Status.IDLE:
+            self.due_s += min(step, press.telemetry_timeout_s)
+        speed = result.web_speed_m_s if result.status is Status.RUNNING else None
+        self.limit(self._clock, result.speed_limit_m_s)
+        self.speed(self._clock, speed, press, result.ts if counts else None)

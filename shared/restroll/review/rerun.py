@@ -3,13 +3,12 @@
 import math
 
 from msgspec.structs import replace
-from pydantic import Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from restroll.config import Config
 from restroll.config.file import not_defined
 from restroll.config.materials import ChuckFactor, CoreTable, SafetyFactor
 from restroll.config.setup import Setup
-from restroll.documents import Table
 from restroll.errors import InputError
 from restroll.guard import UnwinderGuard
 from restroll.messages import AlarmChange, Assessment, LoadedRoll, Sample
@@ -17,8 +16,10 @@ from restroll.messages import AlarmChange, Assessment, LoadedRoll, Sample
 _DESCRIBED_CORE = "what-if"
 
 
-class Changes(Table):
+class Changes(BaseModel):
     """What is not given stays as it was recorded."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
     safety_factor: SafetyFactor | None = None
     chuck_factor: ChuckFactor | None = None
