@@ -21,18 +21,31 @@ from restroll.config.turning import (
 )
 from restroll.documents import KeyProblem, Table
 from restroll.mechanics.rest_roll import ring_area
-from restroll.mechanics.roller import SLENDER_LIMIT, Roller, StubShaft, shear_share, wrap_load
+from restroll.mechanics.roller import (
+    SLENDER_LIMIT,
+    Roller,
+    StubShaft,
+    shear_share,
+    stub_shear_share,
+    wrap_load,
+)
 from restroll.mechanics.roller_speed import SHORTEST_FACE, natural_frequencies
 from restroll.units import STANDARD_GRAVITY
 
 _WEIGHTS = ("shell_weight_n", "shell_mass_kg", "density_kg_m3")
 _LOADS = ("load_n", "line_load_n_mm", "web_tension_n_m")
-_WITHOUT_SHELL = {"outer_diameter_mm", "natural_frequency_hz", *TurningTable.model_fields}
+_WITHOUT_SHELL = {
+    "outer_diameter_mm",
+    "cover_thickness_mm",
+    "natural_frequency_hz",
+    *TurningTable.model_fields,
+}
 _LIGHTEST_KG_M3 = 100
 # Steel, aluminum and magnesium all have a modulus over density near 26 MJ/kg.
 _STIFFEST_METAL_J_KG = 36e6
 # Bearings and frames give, so a real roller lies below its computed frequency, not far above it.
 _MOST_OVER_COMPUTED = 1.15
+_NEGLIGIBLE_STUB_SHEAR = 0.1
 
 
 class StubShaftTable(Table):
@@ -85,6 +98,8 @@ class RollerTable(TurningTable):
 
     outer_diameter_mm: Diameter
     """Of the shell, without a soft cover."""
+    cover_thickness_mm: float = Field(0, strict=True, ge=0, le=300)
+    """Of a soft cover. It adds no stiffness, but the web runs on it and turns the roller slower."""
     inner_diameter_mm: Bore | None = None
     """The shell's bore; 0 for a solid roller."""
     face_length_mm: Length | None = None
@@ -156,7 +171,7 @@ class RollerTable(TurningTable):
 
     @property
     def web_diameter(self) -> float:
-        return self.outer_diameter_mm / 1e3
+        return (self.outer_diameter_mm + 2 * self.cover_thickness_mm) / 1e3
 
     def warnings(self) -> list[str]:
         shell, found = self.shell, list[str]()
@@ -180,6 +195,13 @@ class RollerTable(TurningTable):
                 "stub_shaft: missing, though the bearings stand off from the face. The journals "
                 "count as rigid; real ones deflect more and lower the critical speed"
             )
+        if shell.has_journals and shell.stub:
+            share = stub_shear_share(shell.stub.diameter, (shell.bearing_span - face) / 2)
+            if (added := share * shell.stub_sag / shell.sag()) > _NEGLIGIBLE_STUB_SHEAR:
+                found.append(
+                    f"stub_shaft: so short that shear would add about {added:.0%} to the sag, "
+                    "and the computed critical speed is too high"
+                )
         if face < SHORTEST_FACE * shell.bearing_span:
             found.append(
                 f"face_length_mm: under {SHORTEST_FACE:.0%} of the bearing span. Equation 41 "
@@ -222,6 +244,8 @@ class RollerTable(TurningTable):
             )
         if not (weight_key := given_one(self, *_WEIGHTS)):
             raise KeyProblem("shell_weight_n", "missing; or give shell_mass_kg or density_kg_m3")
+        if self.cover_thickness_mm and self.density_kg_m3:
+            raise KeyProblem(weight_key, "leaves out the cover; give shell_mass_kg with the cover")
         assert self.shell
         if exceeds(_LIGHTEST_KG_M3, density := _density(self.shell)):
             raise KeyProblem(weight_key, f"too light for this shell: {density:.3g} kg/m³")

@@ -223,3 +223,15 @@ def shear_share(mean_diameter: float, face_length: float) -> float:
     """
     require_positive(mean_diameter=mean_diameter, face_length=face_length)
     return 6 * (mean_diameter / face_length) ** 2
+
+
+def stub_shear_share(diameter: float, length: float) -> float:
+    """0.56·(D/l)²: the same ratio for a solid metal stub shaft of length l, as a cantilever.
+
+    It passes through the two figures that Shelton quotes from Hopkins. Lengths are in m.
+
+    >>> round(stub_shear_share(0.05, 0.1), 2)
+    0.14
+    """
+    require_positive(diameter=diameter, length=length)
+    return 0.56 * (diameter / length) ** 2
