@@ -44,7 +44,7 @@ def run_calculator(
 
 def _solve(chosen: Calculator, case: Path) -> Report:
     if chosen.data_key and case.suffix and ".toml" not in case.name.lower():
-        return chosen.run({chosen.data_key: str(case)}, chosen.name)
+        return chosen.run({chosen.data_key: str(case)}, chosen.name, Path)
     return chosen.run(read_toml(case), str(case), lambda name: case.parent / name)
 
 

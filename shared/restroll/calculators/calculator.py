@@ -7,12 +7,19 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from msgspec import to_builtins
+
 from restroll.calculators.report import Report
 from restroll.documents import Table
-from restroll.errors import InputError
+from restroll.errors import InputError, excerpt
 
 Files = Callable[[str], Path]
 """Finds a file that a case names: beside the case file, or among the uploads of a request."""
+
+
+def no_files(name: str) -> Path:
+    """The default, so that a case from elsewhere cannot read this machine's files."""
+    raise InputError(f"file: {excerpt(name)} did not come with the case")
 
 
 @dataclass(frozen=True)
@@ -32,12 +39,12 @@ class Calculator:
         folder = resources.files("restroll.calculators") / "examples"
         return (folder / f"{self.name}.toml").read_text(encoding="utf-8")
 
-    def run(self, written: Any, source: str, files: Files = Path) -> Report:
+    def run(self, written: Any, source: str, files: Files = no_files) -> Report:
         """Check a case and solve it. A mistake raises InputError that starts with `source`."""
         case = self.case.parse(written, source)
         try:
             report = self.solve(case, files)
-            _require_finite(report.values)
+            _require_finite([report.values, to_builtins(report.charts)])
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
         except ArithmeticError:

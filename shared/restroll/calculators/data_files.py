@@ -2,6 +2,7 @@
 
 import io
 import warnings
+import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
@@ -14,8 +15,12 @@ from restroll.errors import InputError
 from restroll.mechanics.tap_record import Samples
 from restroll.tables import Column, Columns, Options, read_columns
 
-MAX_TABLE_BYTES = 20_000_000
-MAX_WAV_BYTES = 50_000_000
+# Cases also come over HTTP, so none may take more than seconds and some hundred megabytes.
+MAX_TABLE_BYTES = 10_000_000
+MAX_TABLE_LINES = 500_000
+MAX_WORKBOOK_BYTES = 25_000_000
+MAX_WAV_BYTES = 25_000_000
+MAX_WAV_SAMPLES = 6_000_000
 
 Text = Annotated[str, Field(pattern=r"^[^\x00-\x1f]+$", max_length=1000)]
 
@@ -35,14 +40,13 @@ class NamesAFile(Table):
     """The file's text encoding, where it is not found by itself."""
 
     def read_table(self, path: Path, wanted: Sequence[Column], others: bool = False) -> Columns:
-        _require_at_most(path, MAX_TABLE_BYTES)
+        _require_small_table(path)
         names = {option: option for option in ("columns", "decimal", "sheet", "encoding")}
         options = Options(self.columns, self.decimal, self.encoding, self.sheet, names)
         return read_columns(path, wanted, others=others, options=options)
 
 
 def is_wav(path: Path) -> bool:
-    _require_at_most(path, MAX_WAV_BYTES)
     return path.suffix.lower() == ".wav" or _read(path, 12)[8:] == b"WAVE"
 
 
@@ -50,7 +54,7 @@ def read_wav(path: Path) -> tuple[dict[str, Samples], float]:
     """Each channel by its name, with full scale as 1, and the sample rate in Hz."""
     from scipy.io import wavfile
 
-    content = io.BytesIO(_read(path, MAX_WAV_BYTES))
+    content = io.BytesIO(_read_whole(path, MAX_WAV_BYTES))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", wavfile.WavFileWarning)  # recorders add own chunks
@@ -59,6 +63,8 @@ def read_wav(path: Path) -> tuple[dict[str, Samples], float]:
         raise InputError(f"{path}: is damaged or compressed; save it as PCM or float WAV") from None
     if rate <= 0 or not data.size:
         raise InputError(f"{path}: holds no sound")
+    if data.size > MAX_WAV_SAMPLES:
+        raise _too_long(path, f"{MAX_WAV_SAMPLES:,} samples in all its channels")
     full_scale = 1 if data.dtype.kind == "f" else 2.0 ** (8 * data.itemsize - 1)
     silence = full_scale if data.dtype.kind == "u" else 0
     return {
@@ -69,16 +75,35 @@ def read_wav(path: Path) -> tuple[dict[str, Samples], float]:
 
 def _read(path: Path, count: int) -> bytes:
     try:
+        if path.is_fifo():
+            raise InputError(f"{path}: is a pipe, which cannot be read twice; save it as a file")
         with path.open("rb") as file:
             return file.read(count)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def _require_at_most(path: Path, limit: int) -> None:
+def _read_whole(path: Path, limit: int) -> bytes:
+    content = _read(path, limit + 1)
+    if len(content) > limit:
+        raise _too_long(path, f"{limit // 10**6} MB")
+    return content
+
+
+def _require_small_table(path: Path) -> None:
+    content = _read_whole(path, MAX_TABLE_BYTES)
+    if not content.startswith(b"PK\x03\x04"):
+        if max(content.count(b"\n"), content.count(b"\r")) > MAX_TABLE_LINES:
+            raise _too_long(path, f"{MAX_TABLE_LINES:,} lines")
+        return
     try:
-        size = path.stat().st_size
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if size > limit:
-        raise InputError(f"{path}: is larger than the limit of {limit // 10**6} MB; cut it shorter")
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            unpacked = sum(part.file_size for part in book.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise InputError(f"{path}: is a damaged workbook; save it again") from None
+    if unpacked > MAX_WORKBOOK_BYTES:
+        raise _too_long(path, f"{MAX_WORKBOOK_BYTES // 10**6} MB unpacked")
+
+
+def _too_long(path: Path, limit: str) -> InputError:
+    return InputError(f"{path}: is over the limit of {limit}; cut it shorter")

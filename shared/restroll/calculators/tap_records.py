@@ -17,7 +17,6 @@ from restroll.mechanics.checks import require
 from restroll.mechanics.tap_record import Samples, evenly_sampled
 from restroll.tables import Column
 
-MAX_SAMPLES = 6_000_000
 _LOWEST_RATE, _HIGHEST_RATE = 10, 1e6
 _CHANNELS_TRIED = 3
 _TIME = Column("time_s", ("t", "zeit", "timestamp", "elapsed", "elapsed time"), required=False)
@@ -62,7 +61,6 @@ def read_records(case: RecordCase, files: Files) -> list[Record]:
     records = []
     for name in _likeliest(channels, case.channel):
         values, own = channels[name], list(notes)
-        require(len(values) <= MAX_SAMPLES, f"a record has at most {MAX_SAMPLES:,} samples")
         if times is not None:
             values, rate, gaps = evenly_sampled(times, values)
             if gaps:
@@ -90,7 +88,7 @@ def _read_table(
         for name, values in columns.items()
         if name not in rising and not _TIME.meaning_of(name)
     }
-    require(bool(channels), f"{path}: has no column that vibrates")
+    require(bool(channels), f"{path}: has no column that vibrates, in plain signed numbers")
     if case.sample_rate_hz:
         return channels, None, table.notes
     if "time_s" in table:

@@ -17,6 +17,8 @@ _LOOK_BACK = 8
 _ALWAYS_KEPT_S = 3.0
 """A weak first mode rings on long after a strong higher one has faded."""
 _LONGEST_KEPT_S = 20.0
+_MOST_KEPT = 2**20
+"""Samples. It bounds the time and memory that a very fast recording takes."""
 _LONGEST_BRIDGE = 6.5
 """In sampling steps."""
 
@@ -104,7 +106,7 @@ def find_ringing(values: Samples, rate: float) -> Ringing:
     )
     audible = int(np.flatnonzero(lift[first:last] >= 0.05 * peak)[-1]) + 1
     seconds = min(max(4 * audible * block / rate, _ALWAYS_KEPT_S), _LONGEST_KEPT_S)
-    kept = min(max(round(seconds * rate), 8 * FEWEST_SAMPLES), stop - start)
+    kept = min(max(round(seconds * rate), 8 * FEWEST_SAMPLES), stop - start, _MOST_KEPT)
     if kept > 50_000:  # a long transform is quick only if its length has small factors
         kept -= kept % 2 ** (kept.bit_length() - 6)
     taps = len(onsets) + bool(not onsets or lift[: onsets[0]].max() > 0.2 * lift.max())

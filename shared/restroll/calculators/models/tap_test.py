@@ -13,6 +13,11 @@ from restroll.mechanics.tap_record import Samples
 from restroll.mechanics.tap_test import HIGHEST_FREQUENCY, RingDown, analyse_tap
 
 _DRAWN_POINTS = 1500
+_PASTED_FREQUENCY = (
+    "# For a rest roll, give this to the calculation chuck-factor, or add [roll] to the case.\n"
+    "# For a guide roller, under [presses.PRESS.rollers.NAME]\n"
+    "natural_frequency_hz = {:g}\n"
+)
 
 
 class TappedRoll(rolls.Chucked):
@@ -47,7 +52,8 @@ def _solve(case: TapTestCase, files: Files) -> Report:
         ("First mode, which the monitor needs", f"{first.frequency:.1f}", "Hz"),
         ("Strongest mode", f"{strongest.frequency:.1f}", "Hz"),
     ]
-    warnings, factor, configuration = record.notes + _warnings(found, record.rate), None, None
+    warnings, factor = record.notes + _warnings(found, record.rate), None
+    configuration = _PASTED_FREQUENCY.format(rolls.rounded_down(first.frequency, 4))
     if roll := case.roll:
         sizes = (roll.roll_width_mm / 1e3, roll.chuck_depth_mm / 1e3)
         rigid = RestRoll(roll.core.in_si(), roll.paper.in_si(), *sizes, chuck_factor=1)
