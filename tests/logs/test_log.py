@@ -2,7 +2,6 @@ import io
 import json
 import math
 from datetime import date, datetime, time
-from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import openpyxl
@@ -11,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from restroll.errors import InputError
-from restroll.logs import LogOptions, Refusal, column_mapping, open_log, pipe_log
+from restroll.logs import LogOptions, Refusal, open_log, pipe_log
 from restroll.replay import Assessed, Replay
 from restroll.tables import Column, read_columns
 from tests.support.reference import START, config
@@ -25,44 +24,6 @@ RECORDS = [
     dict(zip(("ts", "diameter_mm", "rpm", "vibration_mm"), row, strict=True)) for row in CLEAN
 ]
 JSON_LINES = "".join(json.dumps(record) + "\n" for record in RECORDS)
-
-
-class Read(NamedTuple):
-    rows: list
-    samples: list
-    labels: list
-    refused: list
-    notes: list
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, *columns, **options):
-        path, result = tmp_path / "log", Read([], [], [], [], [])
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        chosen = LogOptions(column_mapping(columns), **options)
-        with open_log(path, chosen, result.notes.append) as log:
-            for item in log:
-                if isinstance(item, Refusal):
-                    result.refused.append(str(item))
-                else:
-                    result.samples.extend(item.samples)
-                    result.labels.extend(item.labels)
-        result.rows.extend((s.ts, s.diameter_mm, s.rpm, s.vibration_mm) for s in result.samples)
-        return result
-
-    return read
-
-
-@pytest.fixture
-def times(read):
-    def times(header, cells, *columns, **options):
-        lines = [f"{header};Diameter [mm];RPM", *(f"{cell};200;100" for cell in cells)]
-        result = read("\n".join(lines), *columns, **options)
-        assert result.refused == []
-        return [row[0] for row in result.rows]
-
-    return times
 
 
 def book(**sheets):
@@ -293,6 +254,7 @@ SEEDS = [
     JSON_LINES.encode(),
     json.dumps(RECORDS, indent=1).encode(),
     b"Date;Time;Radius;Speed;Vibration\n;;m;m/min;g rms\n13/03/2026;06:15:00;0,1;900;2\n" * 2,
+    b"Tag;Time;Value;Quality\nRPM;13 Mrz 2026 06:15 CET;600;192\nDiameter;1;2 m;0\n",
     book(Log=[list(RECORDS[0]), *CLEAN]),
 ]
 EDITS = st.tuples(

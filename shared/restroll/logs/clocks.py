@@ -11,7 +11,9 @@ DAY_S = 86_400
 _SPREADSHEET_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001 - spreadsheets know no zones
 SPREADSHEET_DAYS = (32_874, 73_050)  # the years 1990 to 2099
 _CLOCK = re.compile(
-    r"(\d{1,4})([:.])(\d\d?)(?:\2(\d\d?)(?:[.,:](\d+))?|[.,](\d+))?(?: ?([AP])\.?M\.?)?", re.I
+    r"(?!\d+\.\d+\.\d{4})"  # which is a date
+    r"(\d{1,4})([:.])(\d\d?)(?:\2(\d\d?)(?:[.,:](\d+))?|[.,](\d+))?(?: ?([AP])\.?M\.?)?",
+    re.I,
 )
 
 
@@ -46,6 +48,10 @@ def joined(day: Cell, clock: Cell) -> Cell:
     """One cell from those of a date column and a time column. None if the date is missing."""
     if type(day) is str and type(clock) is str and clock[2:6:3] == "::" and 7 < len(day) < 11:
         return f"{day} {clock}"
+    if re.fullmatch(r"20\d{6}", text_of(day)):
+        day = "{}{}{}{}-{}{}-{}{}".format(*text_of(day))
+        if re.fullmatch(r"\d{1,6}", text_of(clock)):  # 061500, less any zeros that a number lost
+            clock = "{}{}:{}{}:{}{}".format(*text_of(clock).zfill(6))
     if is_number(clock) and not isinstance(clock, str) and 0 <= clock < 1:
         clock = timedelta(milliseconds=round(clock * DAY_S * 1000))
     elif re.fullmatch(r"0[.,]\d+", text_of(clock)):  # a spreadsheet's share of the day

@@ -21,16 +21,22 @@ _VIBRATION = _names(
     _SHAFT + " overall",
 )
 
+# Words that tell which arm, probe or average a reading is of. Two such columns need a choice.
+_WHICH = r"(u|uw|unw|unwinder|arm)[a-d]?\d*|(press|line|plc|ch)\d+|[ab1-9]|avg|average|mean"
+_WHICH_PROBE = _WHICH + "|[xyz]|horizontal|vertical|radial|ds|os|drive|operator|side|sensor|probe"
+
 TS = Column(
     "ts",
     _names(
-        "timestamp datetime date_and_time time t_stamp zeitstempel datum_zeit datum_uhrzeit zeit "
+        "timestamp datetime date_and_time time_string time "
+        "t_stamp zeitstempel datum_zeit datum_uhrzeit zeit "
         "uhrzeit time_of_day horodatage date_heure heure fecha_hora fecha_y_hora hora ora aika "
         "aikaleima tid tijd czas cas epoch unix_time unix_timestamp",
         "utc local sample source epoch unix",
     )
-    + _names("utc elapsed elapsed_time time_elapsed relative_time t seconds secs"),
+    + _names("utc elapsed elapsed_time time_elapsed relative_time t seconds secs x_value"),
     required=False,
+    qualifiers="diameter|radius|rpm|speed|vibration",  # a trend's export has a time for each curve
 )
 DATE = Column(
     "date", _names("day datum fecha data pvm paivamaara dato", "utc local"), required=False
@@ -45,8 +51,9 @@ DIAMETER = Column(
     ),
     vague_names=("d",),
     largest=5000,
+    qualifiers=_WHICH,
 )
-RADIUS = Column("radius_mm", _names("radius rayon sade", _ROLL), largest=2500)
+RADIUS = Column("radius_mm", _names("radius rayon sade", _ROLL), largest=2500, qualifiers=_WHICH)
 ROTATION = Column(
     "rotation_rpm",
     _names(
@@ -57,6 +64,7 @@ ROTATION = Column(
     ),
     vague_names=_names("speed n omega revolutions vitesse velocidad velocita", _SHAFT),
     largest=20_000,
+    qualifiers=_WHICH,
 )
 WEB_SPEED = Column(
     "web_speed_m_s",
@@ -67,15 +75,24 @@ WEB_SPEED = Column(
     needs_unit=True,
     vague_names=("v", "unwinder speed"),
     largest=100,
+    qualifiers=_WHICH,
 )
 VIBRATION = Column(
     "vibration_mm",
     _VIBRATION + _names("vibration_displacement displacement amplitude"),
     required=False,
     is_amplitude=True,
+    qualifiers=_WHICH_PROBE,
 )
 VELOCITY, ACCELERATION = (
-    Column(key, required=False, needs_unit=True, is_amplitude=True, vague_names=_VIBRATION)
+    Column(
+        key,
+        required=False,
+        needs_unit=True,
+        is_amplitude=True,
+        vague_names=_VIBRATION,
+        qualifiers=_WHICH_PROBE,
+    )
     for key in ("vibration_velocity_mm_s", "vibration_acceleration_mm_s2")
 )
 PRESS = Column("press", _names("press_id press_name"), required=False)

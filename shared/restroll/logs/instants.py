@@ -4,11 +4,15 @@ import contextlib
 import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime, time, timedelta, tzinfo
+from typing import Annotated
+
+import msgspec
 
 from restroll.errors import InputError, excerpt
 from restroll.logs.clocks import DAY_S, SPREADSHEET_DAYS, clock_seconds, spreadsheet_time
 from restroll.logs.date_order import SHORT_DATE, date_order_of, year_first
 from restroll.logs.options import LogOptions
+from restroll.logs.spellings import respelt
 from restroll.tables.headers import Column, split_header, words
 from restroll.tables.layout import Found
 from restroll.tables.numbers import Numbers, is_number
@@ -16,8 +20,22 @@ from restroll.tables.sheet import Cell, text_of
 from restroll.times import LATEST, AmbiguousDate, TimeReader, from_epoch, parse_zone
 
 _EPOCH_FROM = 1e8  # seconds: three years; a smaller number is time elapsed
+# The range of each for 2005 to 2050 or so, its ticks in a second, and its seconds at 1970. Counted
+# from 1970 they would be in the 2070s or later, the 1970s and 1990.
+_LABVIEW = (3.2e9, 4.6e9, 1, 2_082_844_800)
+_OTHER_EPOCHS = {
+    _LABVIEW: "seconds since 1904, as LabVIEW counts",
+    (1.27e17, 1.42e17, 1e7, 11_644_473_600): "Windows file time",
+    (6.32e17, 6.47e17, 1e7, 62_135_596_800): ".NET ticks in UTC",
+}
 _ELAPSED = Column("time_s")
+_HAS_ZONE = re.compile(r"(Z|[+-]\d\d:\d\d)$")
+_AWARE_TIMES = list[Annotated[datetime, msgspec.Meta(tz=True)]]
 _SECONDS = re.compile(r"(.*(?<![:+\d])\d\d?:\d\d:)\d\d(?:[.,]\d+)?(|[^\d:.,].*)")
+
+
+class _NoTime(InputError):
+    """A text that is a time in no spelling."""
 
 
 class Instants:
@@ -45,7 +63,9 @@ class Instants:
         self._clock_s: float | None = None
 
     def read_all(self, cells: Sequence[Cell]) -> list[float] | None:
-        """The quick way, for plain epoch or elapsed numbers; otherwise None."""
+        """The quick way, for RFC 3339 and for plain epoch or elapsed numbers; otherwise None."""
+        if type(cells[0]) is str and _HAS_ZONE.search(cells[0]) and (times := _with_zones(cells)):
+            return times
         if self._are_days is not False or not (values := self._numbers.read_all(cells)):
             return None
         least, most, unit_s = min(values), max(values), self._unit_s or 1.0
@@ -53,7 +73,7 @@ class Instants:
             start = self._options.start or 0.0
             return [start + value * unit_s for value in values]
         for per in (1, 1e3):
-            if 2 * _EPOCH_FROM * per <= least and most < LATEST * per:
+            if 2 * _EPOCH_FROM * per <= least and most < _LABVIEW[0] * per:
                 return [value / per for value in values] if unit_s <= 1 else None
         return None
 
@@ -83,15 +103,21 @@ class Instants:
             return self._from_clock(clock_s, cell)
         if not (text := text_of(cell).removeprefix("'")):
             raise InputError("has no time")
+        return self._from_text(text)
+
+    def _from_text(self, text: str) -> float:
         if self._order is None and SHORT_DATE.match(text):
             self._settle_order(text)
         try:
             return self._reader.read(year_first(text) if self._order == "ymd" else text)
         except AmbiguousDate:
             self._settle_order(text)
-            return self._read(cell)
+            return self._from_text(text)
         except InputError:
-            raise InputError(f"{excerpt(text)} is not a date and time") from None
+            if (plainer := respelt(text, self._note)) != text:
+                with contextlib.suppress(_NoTime):
+                    return self._from_text(plainer)
+            raise _NoTime(f"{excerpt(text)} is not a date and time") from None
 
     def _settle_order(self, text: str) -> None:
         self._order = date_order_of(text, self._headers, self._all_cells())
@@ -112,6 +138,10 @@ class Instants:
             self._are_days = self._count_days(value)
         if self._are_days:
             return self._reader.read(spreadsheet_time(value))
+        for (least, most, per, zero), name in _OTHER_EPOCHS.items():
+            if least <= value < most and self._unit_s in (None, 1):
+                self._note(f"{excerpt(self._found.header)} was taken as {name}")
+                return round(value / per - zero, 4)
         elapsed = value * (self._unit_s or 1.0)
         if elapsed >= _EPOCH_FROM:
             return from_epoch(value if (self._unit_s or 1) <= 1 else elapsed)
@@ -145,6 +175,14 @@ class Instants:
             return self._reader.read(datetime.combine(day, time()) + timedelta(seconds=clock_s))
         except OverflowError:
             return -1.0
+
+
+def _with_zones(cells: Sequence[Cell]) -> list[float] | None:
+    try:
+        times = list(map(datetime.timestamp, msgspec.convert(cells, _AWARE_TIMES)))
+    except ValueError:
+        return None
+    return times if min(times) >= 0 and max(times) < LATEST else None
 
 
 def _zone_in(header: str) -> tzinfo | None:

@@ -1,23 +1,21 @@
 """A whole log: its sheets in turn, oldest sample first."""
 
-import pickle
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import chain, pairwise
 from pathlib import Path
 
 from restroll.errors import InputError, excerpt
 from restroll.logs.columns import WANTED
 from restroll.logs.options import LogOptions
+from restroll.logs.reversal import oldest_first
 from restroll.logs.samples import Entries, Refusal, SampleReader
+from restroll.logs.tag_list import with_tags_as_columns
 from restroll.tables.files import open_sheets
 from restroll.tables.reader import TableReader, choose_sheets
 from restroll.tables.records import JsonSheet
 from restroll.tables.text import LEGACY_NOTE, decode
 
 MAX_NOTES = 50
-_STEPS_BACK = 3  # with none forward, before a log is taken to run from newest to oldest
 
 Note = Callable[[str], None]
 
@@ -37,7 +35,9 @@ class Log:
         with _named(self.name):
             for self._done, table in enumerate(self._tables):  # noqa: B020
                 items = SampleReader(table, self._options).entries()
-                for item in _oldest_first(items, self.note) if table.can_look_ahead else items:
+                if table.can_look_ahead:
+                    items = oldest_first(items, _times_of, _turned, self.note)
+                for item in items:
                     if isinstance(item, Entries):
                         if last and last.sheet != item.sheet:
                             _check_continues(last, item)
@@ -57,6 +57,7 @@ def open_log(path: Path, options: LogOptions, on_note: Note) -> Iterator[Log]:
         with _named(str(path)):
             sheets = stack.enter_context(open_sheets(path, options, note))
             tables = choose_sheets(sheets, WANTED, options, note)
+            tables = [with_tags_as_columns(table, options) for table in tables]
         yield Log(str(path), tables, options, note)
 
 
@@ -97,30 +98,11 @@ def _check_continues(before: Entries, after: Entries) -> None:
         )
 
 
-def _oldest_first(items: Iterator[Entries | Refusal], note: Note) -> Iterator[Entries | Refusal]:
-    """Historians often list the newest first; as they stand, all samples would count as late."""
-    head: list[Entries | Refusal] = []
-    times: list[float] = []
-    for item in items:
-        head.append(item)
-        if isinstance(item, Entries):
-            times += [sample.ts or 0.0 for sample in item.samples[:100]]
-        if len(times) >= 100 or len(head) >= 100:
-            break
-    steps = [later - earlier for earlier, later in pairwise(times) if later != earlier]
-    if len(steps) < _STEPS_BACK or max(steps) > 0:
-        yield from chain(head, items)
-        return
-    note("runs from newest to oldest, and was replayed from its end")
-    with tempfile.TemporaryFile() as spool:
-        starts = []
-        for item in chain(head, items):
-            if isinstance(item, Refusal):
-                yield item
-                continue
-            starts.append(spool.tell())
-            pickle.dump([item.lines[::-1], item.samples[::-1], item.labels[::-1]], spool)
-            sheet = item.sheet
-        for start in reversed(starts):
-            spool.seek(start)
-            yield Entries(sheet, *pickle.load(spool))
+def _times_of(item: Entries | Refusal) -> list[float]:
+    return [sample.ts or 0.0 for sample in item.samples] if isinstance(item, Entries) else []
+
+
+def _turned(item: Entries | Refusal) -> Entries | Refusal:
+    if isinstance(item, Refusal):
+        return item
+    return Entries(item.sheet, item.lines[::-1], item.samples[::-1], item.labels[::-1])

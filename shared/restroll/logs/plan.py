@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from restroll.errors import InputError, excerpt
+from restroll.ingest.standard_keys import meaning_of
 from restroll.logs import columns
-from restroll.tables.headers import Column, is_unit, words
+from restroll.tables.headers import Column, is_unit
 from restroll.tables.layout import Found, Layout
 
 # restroll's own output has these; its web_speed_m_s is worked out from rpm and is no reading.
@@ -22,9 +23,7 @@ class Plan(NamedTuple):
     """Of the vibration: 0 for displacement, 1 for velocity, 2 for acceleration."""
     width: Found | None
     texts: tuple[Found | None, ...]
-    time: Found | None
-    date: Found | None
-    milliseconds: Found | None
+    has_waveform: bool
 
 
 def plan_for(layout: Layout, note: Callable[[str], None]) -> Plan:
@@ -43,7 +42,9 @@ def plan_for(layout: Layout, note: Callable[[str], None]) -> Plan:
     diameter = found[size.key]
     if size is columns.RADIUS:
         diameter = diameter._replace(factor=2 * diameter.factor)
-    vibration, derivative = _vibration(layout, note)
+    forms = [meaning.form for meaning in map(meaning_of, layout.headers) if meaning]
+    has_waveform = any(form and form.is_waveform for form in forms)
+    vibration, derivative = (None, 0) if has_waveform else _vibration(layout, note)
     for column in (size, columns.ROTATION, columns.WEB_SPEED, columns.VIBRATION):
         if (each := found.get(column.key)) and not each.unit:
             note(
@@ -53,7 +54,6 @@ def plan_for(layout: Layout, note: Callable[[str], None]) -> Plan:
     for column in (columns.ROTATION, columns.WEB_SPEED, columns.WIDTH):
         if column.key in doubts:
             note(f"a column was left out: {doubts[column.key]}")
-    time = found.get(columns.TS.key)
     texts = (found.get(column.key) for column in columns.TEXTS)
     return Plan(
         diameter,
@@ -64,9 +64,7 @@ def plan_for(layout: Layout, note: Callable[[str], None]) -> Plan:
         found.get(columns.WIDTH.key),
         # "Core [mm]" is a measure, not the name of a core.
         tuple(None if each and is_unit([each.unit]) else each for each in texts),
-        time,
-        None if time and is_unit(words(time.unit)) else found.get(columns.DATE.key),
-        found.get(columns.MILLISECONDS.key),
+        has_waveform,
     )
 
 
@@ -102,7 +100,9 @@ def _vibration(layout: Layout, note: Callable[[str], None]) -> tuple[Found | Non
     there = [(layout.found[c.key], n) for n, c in enumerate(_VIBRATIONS) if c.key in layout.found]
     if there:
         found, derivative = max(there, key=lambda each: each[0].is_mapped)
-        if derivative and not found.amplitude:
+        # As a key of telemetry, vibration_mm_s is a peak; as a person's header it may be either.
+        is_key = found.header == f"vibration_{found.unit}" and not found.is_mapped
+        if derivative and not found.amplitude and not is_key:
             key = f"vibration_{found.unit}"
             raise InputError(
                 f"{excerpt(found.header)} may be RMS or peak; give --column "

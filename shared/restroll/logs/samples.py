@@ -2,26 +2,27 @@
 
 import math
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import repeat
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from restroll.errors import InputError, excerpt
+from restroll.ingest.samples import rpm_from_web
+from restroll.ingest.standard import read_sample
 from restroll.logs import columns
-from restroll.logs.clocks import joined
-from restroll.logs.instants import Instants
 from restroll.logs.options import LogOptions
 from restroll.logs.plan import Plan, plan_for, unused
+from restroll.logs.quality import Quality, quality_of
+from restroll.logs.row_times import RowTimes, time_columns
 from restroll.messages import Sample
 from restroll.tables.layout import Found, Layout
 from restroll.tables.reader import Block, TableReader
-from restroll.tables.sheet import AmbiguousFile, BadRow, Cell, text_of
+from restroll.tables.sheet import BadRow, Cell, text_of
 
 Labels = tuple[str | None, str | None, str | None, str | None, str | None, float | None]
 """Press, unwinder, roll id, core, paper and roll width in mm."""
 
-Reading = TypeVar("Reading")
 SLOWEST_RAD_S = 1.0  # under which velocity and acceleration say nothing of displacement
 
 
@@ -50,13 +51,13 @@ class SampleReader:
     """Reads one sheet."""
 
     def __init__(self, table: TableReader, options: LogOptions) -> None:
-        self._table, self._options = table, options
+        self._table = table
         table.text_keys = {column.key for column in columns.TEXTS}
         self._plan = lru_cache(64)(self._plan_for)
         self._numbers = lru_cache(64)(table.numbers)
-        self._instants = lru_cache(16)(self._instants_for)
+        self._times = RowTimes(table, options)
+        self._quality = lru_cache(64)(self._quality_for)
         self._problems: dict[int, str] = {}
-        self._lines: Sequence[int] = ()
 
     def entries(self) -> Iterator[Entries | Refusal]:
         table = self._table
@@ -75,20 +76,24 @@ class SampleReader:
 
     def _plan_for(self, layout: Layout) -> Plan:
         plan = plan_for(layout, self._table.note)
-        if not plan.time and not plan.date and (left := unused(layout)):
+        if not any(time_columns(layout)) and (left := unused(layout)):
             self._table.note(f'has no times; if they are in {left}, give --column "ts=HEADER"')
         return plan
 
     def _read(self, block: Block, plan: Plan) -> Iterator[Entries | Refusal]:
-        self._lines, self._problems = block.lines, {}
-        times = self._times(block, plan)
+        self._problems, where = {}, time_columns(block.layout)
+        times = self._times.read(block, where, self._problems)
+        if not where.time and not where.date:
+            self._refuse_rows_without_readings(block, plan)
         diameters, rotations, speeds, vibrations, widths = (
             self._readings(block, found)
             for found in (plan.diameter, plan.rotation, plan.web_speed, plan.vibration, plan.width)
         )
         if plan.rotation is None:  # and then the speed is nothing to check rpm against
-            rotations, speeds = list(map(_rpm, speeds, diameters)), rotations
-        if plan.derivative:
+            rotations, speeds = list(map(rpm_from_web, speeds, diameters)), rotations
+        if plan.has_waveform:
+            vibrations = self._waveforms(block)
+        elif plan.derivative:
             vibrations = list(map(_displacement, vibrations, rotations, repeat(plan.derivative)))
         samples = list(map(Sample, diameters, rotations, vibrations, times, repeat(0.0), speeds))
         texts = (self._texts(block, found) for found in plan.texts)
@@ -101,49 +106,33 @@ class SampleReader:
                 yield Refusal(title, block.lines[at], cause)
             start = at + 1
 
-    def _each(
-        self, read: Callable[[Cell], Reading], cells: Sequence[Cell], header: str
-    ) -> list[Reading | None]:
-        values: list[Reading | None] = []
-        remaining = iter(cells)
-        while True:
-            try:
-                for cell in remaining:
-                    values.append(read(cell))
-                return values
-            except InputError as error:
-                at, cause = len(values), f"{excerpt(header)}: {error}"
-                if isinstance(error, AmbiguousFile) and self._table.can_look_ahead:
-                    raise InputError(f"{self._table.place(self._lines[at])}: {cause}") from None
-                self._problems.setdefault(at, cause)
-                values.append(None)
-
     def _readings(self, block: Block, found: Found | None) -> Sequence[float | None]:
         if found is None:
             return [None] * len(block.lines)
         numbers, cells, factor = self._numbers(found), block.columns[found.position], found.factor
-        values = numbers.read_all(cells) or self._each(numbers.read, cells, found.header)
+        if marked := self._quality(block.layout, found):
+            cells = marked[1].screen(cells, block.columns[marked[0]])
+        values: Sequence[float | None] = numbers.read_all(cells) or self._table.read_each(
+            numbers.read, cells, block.lines, found.header, self._problems
+        )
         if factor == 1:
             return values
         # Rounding drops the binary dust of the conversion: 0.1901 m is 190.1 mm exactly.
         return [value and round(value * factor * 1e9) / 1e9 for value in values]
 
-    def _times(self, block: Block, plan: Plan) -> Sequence[float | None]:
-        found = plan.time or plan.date
-        if found is None:
-            self._refuse_rows_without_readings(block, plan)
-            return [None] * len(block.lines)
-        instants, cells = self._instants(found, plan.date), _cells_of(block, plan.time, plan.date)
-        read: Callable[[Cell], float | None] = instants.read
-        if self._table.sheet.has_keys and None in cells:  # as in telemetry, null is no time at all
-            read = lambda cell: None if cell is None else instants.read(cell)  # noqa: E731
-        times = instants.read_all(cells) or self._each(read, cells, found.header)
-        if plan.milliseconds is None:
-            return times
-        return [
-            ts + more / 1e3 if ts and more and ts % 1 == 0 and 0 < more < 1000 else ts
-            for ts, more in zip(times, self._readings(block, plan.milliseconds), strict=True)
-        ]
+    def _quality_for(self, layout: Layout, found: Found) -> tuple[int, Quality] | None:
+        at = quality_of(found, layout.headers)
+        return None if at is None else (at, Quality(layout.headers[at], self._table.note))
+
+    def _waveforms(self, block: Block) -> Sequence[float | None]:
+        """Recorded telemetry may have them, and they are read as the monitor reads them."""
+
+        def amplitude(row: Cell) -> float | None:
+            written = dict(zip(block.layout.headers, row, strict=True)) | {"ts": None}
+            return read_sample(written, 0.0).vibration_mm
+
+        rows = list(zip(*block.columns, strict=True))
+        return self._table.read_each(amplitude, rows, block.lines, "waveform", self._problems)
 
     def _refuse_rows_without_readings(self, block: Block, plan: Plan) -> None:
         """Without a time they are remarks, not samples."""
@@ -153,19 +142,6 @@ class SampleReader:
             for at, (one, other) in enumerate(pairs):
                 if one in ("", None) and other in ("", None):
                     self._problems[at] = "has neither a time nor a diameter nor a speed"
-
-    def _instants_for(self, found: Found, date: Found | None) -> Instants:
-        table = self._table
-
-        def all_cells() -> Iterator[Sequence[Cell]]:
-            for block in table.blocks() if table.can_look_ahead else ():
-                if isinstance(block, Block):
-                    there = block.layout.found
-                    time, day = there.get(columns.TS.key), there.get(columns.DATE.key)
-                    yield _cells_of(block, time, day) if time or day else ()
-
-        hints = f"{date.header} {found.header}" if date else found.header
-        return Instants(found, hints, self._numbers(found), self._options, all_cells, table.note)
 
     def _texts(self, block: Block, found: Found | None) -> Sequence[str | None]:
         if found is None:
@@ -179,22 +155,11 @@ class SampleReader:
             return [_label(cell, is_exported) for cell in cells]
 
 
-def _cells_of(block: Block, time: Found | None, date: Found | None) -> Sequence[Cell]:
-    cells = [block.columns[found.position] for found in (date, time) if found]
-    return list(map(joined, *cells)) if time and date else cells[0]
-
-
 def _label(cell: Cell, is_exported: bool) -> str | None:
     text = text_of(int(cell) if type(cell) is float and cell.is_integer() else cell)
     if is_exported and text.startswith("'") and text[1:].lstrip().startswith(tuple("=+-@")):
         return text[1:]  # the apostrophe only kept a spreadsheet from running it
     return unicodedata.normalize("NFC", text) or None
-
-
-def _rpm(speed_m_s: float | None, diameter_mm: float | None) -> float | None:
-    if speed_m_s is None or diameter_mm is None or diameter_mm < 1:
-        return None
-    return speed_m_s / (math.pi * diameter_mm / 1e3) * 60
 
 
 def _displacement(amplitude: float | None, rpm: float | None, derivative: int) -> float | None:

@@ -11,6 +11,7 @@ from restroll.tables.text import split_lines
 
 MAX_LINES_IN_A_CELL = 50
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+_ONE_CELL = re.compile(r'(?:"((?:[^"]|"")*+)"|([^;"]*+));*')
 _GAP = re.compile(r"\s{2,}")
 _WORDS = re.compile(r'"[^"]*"|\S+(?: ?[(\[][^)\]]{0,20}[)\]]| \d\d?:\d\d\S*(?: [AP]M\b)?)?')
 
@@ -23,6 +24,9 @@ class DelimitedSheet:
     ) -> None:
         self._texts, self.progress = texts, progress
         head = [line for line in start.split("\n") if line.strip()][:HEAD_ROWS]
+        self._is_one_column = _is_one_column(head)
+        if self._is_one_column:
+            head = list(map(_unwrapped, head))
         declared = _DECLARATION.fullmatch(head[0]) if head else None
         self._delimiter = declared[1] if declared and declared[1] != '"' else _delimiter_of(head)
         self.has_decimal_point = self._delimiter in ", "
@@ -35,7 +39,8 @@ class DelimitedSheet:
                 yield piece
                 waiting = []
                 continue
-            first, lines = piece[0] - len(waiting), waiting + piece[1]
+            new = list(map(_unwrapped, piece[1])) if self._is_one_column else piece[1]
+            first, lines = piece[0] - len(waiting), waiting + new
             cells = _split_all(lines, self._delimiter)
             if cells is not None and len(cells) == len(lines):
                 rows, waiting = Rows(range(first, first + len(lines)), cells), []
@@ -59,6 +64,19 @@ class DelimitedSheet:
             cells.append(row)
             at += used
         return Rows(numbers, cells), lines[at:]
+
+
+def _is_one_column(head: list[str]) -> bool:
+    """A spreadsheet that expects semicolons opens a comma file as one column, and saves it so."""
+    whole = head[:-1] or head  # the last line may be cut
+    return all(map(_ONE_CELL.fullmatch, whole)) and sum(
+        line.endswith((";", '"')) and line.count(",") > 1 for line in whole
+    ) * 2 > len(whole)
+
+
+def _unwrapped(line: str) -> str:
+    match = _ONE_CELL.fullmatch(line)
+    return line if match is None else (match[1] or match[2] or "").replace('""', '"')
 
 
 def _reader(lines: Iterable[str], delimiter: str, *, strict: bool = True) -> Any:

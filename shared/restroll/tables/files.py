@@ -15,6 +15,7 @@ from restroll.tables.sheet import Options, Sheet
 from restroll.tables.text import LEGACY_NOTE, decode
 
 CHUNK_BYTES = 32_768
+SPOOL_BYTES = 32_000_000  # of what must be set aside, before a nameless file takes it
 _SAVE = "save it as CSV or xlsx"
 _NOT_TABLES = {
     b"\xd0\xcf\x11\xe0": f"is an old .xls workbook, or one with a password; {_SAVE}",
@@ -27,7 +28,7 @@ _NOT_TABLES = {
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f\ufffd]")
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 _JSON = re.compile(r'\s*(\[\s*)?(\{\s*["}]|\]\s*$)')
-_JSON_LINE = re.compile(r'^\s*\{\s*".*\}\s*$', re.MULTILINE)
+_JSON_LINE = re.compile(r'^\s*([^\s/]+/\S+ )?\{\s*".*\}\s*$', re.MULTILINE)
 
 
 class _Bytes:
@@ -63,7 +64,7 @@ def open_sheets(
         try:
             file: IO[bytes] = stack.enter_context(path.open("rb"))
             if not file.seekable():  # a named pipe, which cannot be read twice
-                pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
+                pipe, file = file, stack.enter_context(tempfile.SpooledTemporaryFile(SPOOL_BYTES))
                 shutil.copyfileobj(pipe, file)
             source = _Bytes(file)
         except OSError as error:

@@ -87,6 +87,8 @@ class Column:
     """Names that mean this column only together with one of its units, such as "speed"."""
     largest: float | None = None
     """No true value is larger, which can show that 191.500 has decimals and not thousands."""
+    qualifiers: str = ""
+    """A pattern for words that may stand beside the name, such as the number of a probe."""
 
     @cached_property
     def unit(self) -> str | None:
@@ -112,10 +114,10 @@ class Column:
         if header == self.key:
             return Meaning(1.0, self.unit or "", 0)
         name, bracketed = split_header(header[:200])
-        found = self._meaning(words(name), words(bracketed))
+        found = self._qualified(name, bracketed)
         tag = re.split(r"[.\\:/]", name)[-1]  # the end of a path such as PLC1.Arm.Diameter
         if found is None and tag != name and (len(tag.strip()) > 2 or tag == self.key):
-            found = self._meaning(words(tag), words(bracketed))
+            found = self._qualified(tag, bracketed)
             return found and found._replace(rank=found.rank + 1000)
         return found
 
@@ -133,8 +135,20 @@ class Column:
         factor = self._factors.get(unit) if unit and self.unit else 1.0
         return Meaning(factor and factor * (scale or 1.0), unit, rank, scale)
 
+    def _qualified(self, name: str, bracketed: str) -> Meaning | None:
+        parts = words(name), words(bracketed)
+        found = self._meaning(*parts)
+        if not self.qualifiers or (found and found.factor):
+            return found
+        bare = [word for word in parts[0] if not re.fullmatch(self.qualifiers, word)]
+        unit = [
+            word for word in parts[1] if word.isdigit() or not re.fullmatch(self.qualifiers, word)
+        ]
+        return self._meaning(bare, unit) or found
+
     def _meaning(self, name: list[str], bracketed: list[str]) -> Meaning | None:
-        name = [word for word in name if word not in _FILLERS] or name
+        if "".join(name) not in self._ranks:
+            name = [word for word in name if word not in _FILLERS] or name
         if self.is_amplitude and name[1:] and name[0] in ("peak", "rms", "pp"):
             name = [*name[1:], name[0]]
         for length in range(min(len(name), 6), 0, -1):

@@ -1,5 +1,6 @@
 """Where the header stands among the first rows, under any title and over any row of units."""
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import chain, repeat
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from restroll.tables.numbers import is_number
 from restroll.tables.sheet import HEAD_ROWS, MAX_COLUMNS, BadRow, Cell, Options, Sheet, text_of
 
 _HEAD_CELLS = 20_000
+_DATE_AND_TIME = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[ T]\d\d?:\d\d")
 Row = tuple[int, list[str]]
 
 
@@ -56,6 +58,8 @@ def find_heading(
         names = names[1:]  # a header written as a comment, over columns parted by spaces
     elif data and all(cells_in[line] == cells_in[header_line] for line, _ in data[:3]):
         names = names + [""] * (max(len(row) for _, row in data[:3]) - len(names))
+    if data and not names[0] and all(_DATE_AND_TIME.match(row[0]) for _, row in data[:3]):
+        names = ["timestamp", *names[1:]]  # a data frame's index, or a name in the row above
     has_units = bool(head[at + 1 :]) and is_units(head[at + 1][1])
     at += has_units
     return Heading(

@@ -19,6 +19,7 @@ class Found(NamedTuple):
     """As the file has it; empty if it does not say."""
     amplitude: float | None = None
     is_mapped: bool = False
+    column: Column | None = None
 
 
 @dataclass(eq=False)
@@ -54,7 +55,8 @@ def lay_out(headers: Sequence[str], wanted: Sequence[Column], options: Options) 
     understood = {at for each in claims.values() for meaning, at in each if meaning.factor}
     for column, each in claims.items():
         free = [(meaning, at) for meaning, at in each if at not in taken]
-        usable = sorted((m.rank + 500 * (not m.unit), at, m) for m, at in free if m.factor)
+        no_unit = 500 if column.unit else 0
+        usable = sorted((m.rank + no_unit * (not m.unit), at, m) for m, at in free if m.factor)
         fix = f'{options.name("columns")} "{column.key}=HEADER"'
         if len(usable) > 1 and usable[0][0] == usable[1][0] and _rivals(usable[0][2], usable[1][2]):
             one, other = (f"{excerpt(headers[at])} (column {at + 1})" for _, at, _ in usable[:2])
@@ -62,7 +64,7 @@ def lay_out(headers: Sequence[str], wanted: Sequence[Column], options: Options) 
             layout.doubts[column.key] = doubt + ", or with its number for HEADER"
         elif usable and (usable[0][2].unit or not column.needs_unit):
             _, at, meaning = usable[0]
-            layout.found[column.key] = _found(at, headers[at], meaning)
+            layout.found[column.key] = _found(column, at, headers[at], meaning)
             taken.add(at)
         elif doubtful := [at for m, at in free if m.factor or at not in understood]:
             layout.doubts[column.key] = (
@@ -77,9 +79,11 @@ def _rivals(one: Meaning, other: Meaning) -> bool:
     return one.unit == other.unit and one.factor == other.factor
 
 
-def _found(position: int, header: str, meaning: Meaning, *, is_mapped: bool = False) -> Found:
+def _found(
+    column: Column, at: int, header: str, meaning: Meaning, *, is_mapped: bool = False
+) -> Found:
     factor = meaning.factor or 1.0
-    return Found(position, header, factor, meaning.unit, meaning.amplitude, is_mapped)
+    return Found(at, header, factor, meaning.unit, meaning.amplitude, is_mapped, column)
 
 
 def position_of(headers: Sequence[str], header: str) -> int | None:
@@ -125,4 +129,4 @@ def _map(layout: Layout, key: str, header: str, wanted: Sequence[Column], option
         if amplitude and meaning.factor and not meaning.amplitude:
             meaning = meaning._replace(factor=meaning.factor * amplitude, amplitude=amplitude)
         name = header or f"column {position + 1}"
-        layout.found[column.key] = _found(position, name, meaning, is_mapped=True)
+        layout.found[column.key] = _found(column, position, name, meaning, is_mapped=True)

@@ -6,12 +6,22 @@ from itertools import filterfalse, repeat
 
 from restroll.errors import InputError, excerpt
 from restroll.numerals import parse_number
+from restroll.tables.headers import split_header, words
+from restroll.tables.layout import Found
 from restroll.tables.sheet import AmbiguousFile, Cell, Options, text_of
 
 _MARKS = {"point": ".", "comma": ","}
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as Asian keyboards type them
 _PROVES_NOTHING = re.compile(r"[^.,]*|-?[1-9]\d{0,2}[.,]\d{3}")
 _STARTS_A_NUMBER = re.compile(r"""\s*(?:'|=")?[-+−]? ?[.,]?\d|\w{1,5}#""")
+_NUMBER_AND_UNIT = re.compile(r"([-+\d.,\s]{0,40}\d) ?([^\W\d].{0,20})")
+# What historians and spreadsheets in other languages put where there is no value.
+_NO_VALUE = re.compile(
+    r"\(null\)|<null>|\\N|no (good )?data|no value|no sample|bad (input|data|quality)|i/o timeout"
+    r"|comm fail|shutdown|intf shut|scan off|pt created|not connect(ed)?|calc failed"
+    r"|#(wert|zahl|bezug|ref|valeur|arvo|puuttuu)!?|#n/[bd]",
+    re.IGNORECASE,
+)
 
 
 def meanings(text: str) -> dict[str, float | None]:
@@ -55,9 +65,10 @@ class Numbers:
     """Reads one column. `look_further` gives the marks that the file proves, for a cell."""
 
     def __init__(
-        self, options: Options, look_further: Callable[[str], set[str]], unit: str = ""
+        self, options: Options, look_further: Callable[[str], set[str]], found: Found
     ) -> None:
-        self._options, self._look_further, self._unit = options, look_further, unit
+        self._options, self._look_further, self._found = options, look_further, found
+        self._unit = split_header(found.header)[1] or found.unit
         self._given = self._mark = _MARKS.get(options.decimal or "")
 
     def read_all(self, cells: Sequence[Cell]) -> list[float] | None:
@@ -95,7 +106,7 @@ class Numbers:
     def _from_text(self, text: str) -> float | None:
         found = meanings(text.removesuffix(self._unit) or text)
         if not found:
-            raise InputError(f"{excerpt(text)} is not a number")
+            return None if _NO_VALUE.fullmatch(text) else self._with_own_unit(text)
         if self._given and self._given not in found:
             raise InputError(f"{excerpt(text)} has no decimal {self._options.decimal}")
         if len(set(found.values())) == 1:
@@ -109,3 +120,13 @@ class Numbers:
                 )
             self._mark = marks.pop()
         return found[self._mark]
+
+    def _with_own_unit(self, text: str) -> float | None:
+        """Dashboards export what they show, and show 950 µm under 1.2 mm."""
+        column, parts = self._found.column, _NUMBER_AND_UNIT.fullmatch(text)
+        if column and column.unit and parts and meanings(parts[1]):
+            own, usual = (column.in_unit(words(unit)) for unit in (parts[2], self._found.unit))
+            if own.unit and own.factor and usual.factor and not own.amplitude:
+                value = self._from_text(parts[1])
+                return value and float(f"{value * own.factor / usual.factor:.12g}")
+        raise InputError(f"{excerpt(text)} is not a number")

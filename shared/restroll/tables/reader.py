@@ -1,16 +1,20 @@
 """A sheet's rows under their header, in blocks that are read a column at a time."""
 
+import re
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from restroll.errors import InputError, excerpt
-from restroll.tables.headers import Column, split_header
+from restroll.tables.headers import Column
 from restroll.tables.heading import Heading, find_heading, is_units, trimmed, with_units
 from restroll.tables.layout import Found, Layout, lay_out
 from restroll.tables.numbers import Numbers, is_number, marks_in
-from restroll.tables.sheet import BadRow, Cell, Options, Rows, Sheet
+from restroll.tables.sheet import AmbiguousFile, BadRow, Cell, Options, Rows, Sheet
+
+Value = TypeVar("Value")
+_RULE = re.compile(r":?[-=+]{3,}:?")  # a line drawn under the header
 
 
 class Block(NamedTuple):
@@ -58,8 +62,30 @@ class TableReader:
                     heading = yield from self._sorted_out(rows, heading)
 
     def numbers(self, found: Found) -> Numbers:
-        unit = split_header(found.header)[1] or found.unit
-        return Numbers(self.options, lambda text: self._marks_for(found.header, text), unit)
+        return Numbers(self.options, lambda text: self._marks_for(found.header, text), found)
+
+    def read_each(
+        self,
+        read: Callable[[Cell], Value],
+        cells: Sequence[Cell],
+        lines: Sequence[int],
+        header: str,
+        problems: dict[int, str],
+    ) -> list[Value | None]:
+        """A cell that cannot be read is None, and its cause goes into `problems` by its index."""
+        values: list[Value | None] = []
+        remaining = iter(cells)
+        while True:
+            try:
+                for cell in remaining:
+                    values.append(read(cell))
+                return values
+            except InputError as error:
+                at, cause = len(values), f"{excerpt(header)}: {error}"
+                if isinstance(error, AmbiguousFile) and self.can_look_ahead:
+                    raise InputError(f"{self.place(lines[at])}: {cause}") from None
+                problems.setdefault(at, cause)
+                values.append(None)
 
     def place(self, line: int) -> str:
         return f"sheet {excerpt(self.title)}, row {line}" if self.title else f"line {line}"
@@ -107,7 +133,7 @@ class TableReader:
 
         for line, cells in zip(rows.lines, rows.cells, strict=True):
             row, width = trimmed(cells), len(heading.headers)
-            if line < heading.data_from or not row:
+            if line < heading.data_from or not row or all(map(_RULE.fullmatch, filter(None, row))):
                 continue
             if row[0].startswith(("#", "//")) and not any(map(is_number, row[1:])):
                 continue

@@ -9,12 +9,14 @@ from typing import Any
 import msgspec
 
 from restroll.errors import InputError, excerpt
+from restroll.ingest.payloads import parse_json
 from restroll.tables.sheet import MAX_LINE_CHARACTERS, BadRow, Rows
 from restroll.tables.text import split_lines
 
 MAX_NESTING = 8
 _decode_object = msgspec.json.Decoder(dict).decode
-_LAST_COMMA = re.compile(r", ?\}$")  # left by a loop that joins texts
+# As `mosquitto_sub -v` records a message.
+_TOPIC = re.compile(r'(?:[^\s/"]+/)*(?P<press>[^\s/"]+)/(?P<unwinder>[^\s/"]+)/(?P<kind>[^\s/"]+) ')
 _BETWEEN = re.compile(r"[\s,\[\]]*")
 _WRAPPER = re.compile(r"\s*\{[^{}\[\]]*:\s*\[(?=\s*\{)")
 
@@ -61,13 +63,18 @@ def _line(numbered: tuple[int, str]) -> Iterator[tuple[int, Any]]:
     text = line.strip(" \t\x00\x1a\x1e\u00a0").removesuffix(",")
     if not text or text.startswith(("#", "//")):
         return
-    text = _LAST_COMMA.sub("}", text)
+    names = {}
+    if topic := _TOPIC.match(text):
+        if topic["kind"] != "telemetry":
+            yield number, BadRow(number, f"{excerpt(topic[0].strip())} is no telemetry topic")
+            return
+        names, text = {"press": topic["press"], "unwinder": topic["unwinder"]}, text[topic.end() :]
     try:
-        value = json.loads(text)  # unlike msgspec, it takes the NaN that Python programs write
-    except (ValueError, RecursionError) as error:
-        value = BadRow(number, f"not JSON ({getattr(error, 'msg', 'too large')}): {excerpt(text)}")
+        value = parse_json(text.encode(errors="replace"))  # as forgiving as the monitor
+    except InputError as error:
+        value = BadRow(number, str(error))
     for each in value if type(value) is list and value else [value]:
-        yield number, each
+        yield number, each | names if type(each) is dict else each
 
 
 def _mixed(values: Iterable[tuple[int, Any]]) -> Iterator[Rows | BadRow]:
