@@ -34,6 +34,14 @@ _WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,30}")
 
 def parse_json(payload: bytes) -> Any:
     """The value that a payload holds. Numbers that are not finite may come back as they are."""
+    value = _parse(payload)
+    if isinstance(value, str) and value.lstrip().startswith(("{", "[")):
+        # A gateway that forwards a PLC's string as JSON encodes it a second time.
+        return _parse(value.encode(errors="replace"))
+    return value
+
+
+def _parse(payload: bytes) -> Any:
     check_size(payload)
     _check_nesting(payload)
     try:
