@@ -1,7 +1,9 @@
 """Opening a connection to the broker: address, login, TLS and protocol version."""
 
+import select
 import socket
 import ssl
+from contextlib import suppress
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -15,6 +17,7 @@ from restroll.errors import InputError
 
 KEEPALIVE_S = 4  # a half-open connection is given up after twice this
 CONNECT_TIMEOUT_S = 1.5  # connecting blocks the caller's loop
+VERDICT_TIMEOUT_S = 0.2  # a broker sends session tickets or a refusal within one round trip
 SESSION_EXPIRY_S = 7 * 86400  # MQTT 5 only; under 3.1.1 the broker decides
 RECEIVE_MAXIMUM = 1000  # MQTT 5 only: unacknowledged messages that the broker may send
 
@@ -68,17 +71,34 @@ class Dialler:
             options = {"clean_start": not self._persistent, "properties": properties}
         try:
             client.connect(*self.address, KEEPALIVE_S, **options)
-        except ssl.SSLError as error:
+            connection: Any = client.socket()
+            if isinstance(connection, ssl.SSLSocket) and client.want_write():
+                _await_verdict(connection)
+        except (ssl.SSLError, ConnectionResetError) as error:
+            if self._urls[0].scheme not in TLS_SCHEMES:
+                raise
             raise OSError(_tls_problem(error)) from None
-        connection: Any = client.socket()
         # Nagle's algorithm would hold a small alarm message back for up to 40 ms.
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
-def _tls_problem(error: ssl.SSLError) -> str:
+def _await_verdict(connection: ssl.SSLSocket) -> None:
+    """TLS 1.3 refuses a client certificate only after the handshake, and paho drops the reason.
+
+    CONNECT has not gone out yet, so this cannot swallow a packet.
+    """
+    if connection.version() != "TLSv1.3":
+        return
+    if select.select([connection], [], [], VERDICT_TIMEOUT_S)[0]:
+        with suppress(ssl.SSLWantReadError):
+            if not connection.recv(1):
+                raise ConnectionResetError
+
+
+def _tls_problem(error: OSError) -> str:
     """OpenSSL's finding, with the setting that mends it."""
     if not isinstance(error, ssl.SSLCertVerificationError):
-        cause = (error.reason or "no answer").lower().replace("_", " ")
+        cause = (getattr(error, "reason", None) or "the broker hung up").lower().replace("_", " ")
         return (
             f"TLS failed ({cause}); check that this is the broker's TLS port, and mqtt.cert_file "
             "if it asks for a client certificate"

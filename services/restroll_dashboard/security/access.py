@@ -16,8 +16,8 @@ from restroll.accounts.roles import Role
 from restroll.accounts.sessions import Sessions
 from restroll.accounts.tokens import Tokens
 from restroll.accounts.users import Users
+from restroll.config import Config
 from restroll.throttle import Throttle
-from restroll_dashboard.context import Context
 from restroll_dashboard.security.attempts import Attempts
 
 log = logging.getLogger(__name__)
@@ -44,26 +44,19 @@ LOCAL_USER = Visitor(LOCAL, Role.ENGINEER)
 
 
 class Access:
-    def __init__(self, context: Context) -> None:
-        self._context = context
-        # A reload does not move the socket, so it must not open one that faces the network.
-        self._is_exposed = not context.config.http.address.is_loopback
+    """Keeps the settings that it starts with, as the socket keeps its address."""
+
+    def __init__(self, config: Config) -> None:
+        self.needs_login, self.public_hosts = config.http.needs_login, config.http.public_hosts
+        self._idle_s = config.http.session_idle_hours * 3600
         # Browsers do not keep cookies apart by port, and one machine may run two dashboards.
-        self._cookie = f"restroll_session_{context.config.http.address.port}"
-        file = AccountsFile(context.config.data_dir)
+        self._cookie = f"restroll_session_{config.http.address.port}"
+        file = AccountsFile(config.data_dir)
         self._users, self._tokens, self._sessions = Users(file), Tokens(file), Sessions(file)
         self.attempts = Attempts()
         # One hash at a time: a flood of logins gets one core and one hash's memory at most.
         self._hashing = ThreadPoolExecutor(1, "login")
         self._warnings = Throttle(burst=20, every_s=10)
-
-    @property
-    def needs_login(self) -> bool:
-        return self._is_exposed or self._context.config.http.needs_login
-
-    @property
-    def public_hosts(self) -> list[str]:
-        return self._context.config.http.public_hosts
 
     async def has_users(self) -> bool:
         return bool(await asyncio.to_thread(self._users.all))
@@ -95,8 +88,8 @@ class Access:
             found = await asyncio.to_thread(self._tokens.find, token.strip())
             return Visitor(f"token:{found.name}", found.role, has_token=True) if found else STRANGER
         if secret := request.cookies.get(self._cookie):
-            idle_s = self._context.config.http.session_idle_hours * 3600
-            if found := await asyncio.to_thread(self._sessions.find, secret, time.time(), idle_s):
+            found = await asyncio.to_thread(self._sessions.find, secret, time.time(), self._idle_s)
+            if found:
                 return Visitor(found.name, found.role, secret)
         return STRANGER
 

@@ -10,6 +10,7 @@ from starlette.requests import Request
 from restroll.config.services import Address
 from restroll.errors import excerpt
 
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.\-]+))(?::[0-9]{0,5})?")
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 
 
@@ -19,7 +20,6 @@ def check_is_local(request: Request) -> None:
     Another name means a proxy, or a page whose name was made to resolve to this machine.
     """
     name = _name(request.headers.get("host", "localhost"))
-    # 0.0.0.0 is left out: some browsers let any site reach loopback under it.
     if not Address(name, 1).is_loopback:
         raise _unknown_host(name)
     if any(header in request.headers for header in _PROXY_HEADERS):
@@ -31,11 +31,9 @@ def check_is_local(request: Request) -> None:
 def check_host(request: Request, public_hosts: Sequence[str]) -> None:
     """If public names are given, no other name will do. A bare address always does."""
     name = _name(request.headers.get("host", "localhost"))
-    if public_hosts and name not in ("localhost", *map(_name, public_hosts)):
-        try:
-            ipaddress.ip_address(name)
-        except ValueError:
-            raise _unknown_host(name) from None
+    is_known = _is_address(name) or name in ("localhost", *map(_name, public_hosts))
+    if public_hosts and not is_known:
+        raise _unknown_host(name)
 
 
 def check_origin(request: Request, public_hosts: Sequence[str]) -> None:
@@ -58,8 +56,18 @@ def check_origin(request: Request, public_hosts: Sequence[str]) -> None:
 
 
 def _name(host: str) -> str:
-    match = re.fullmatch(r"(?:\[([^\]]*)\]|([^:]*?)\.?)(?::[0-9]*)?", host.lower())
-    return (match[1] or match[2] or "") if match else host
+    match = _HOST.fullmatch(host.lower())
+    if not match or (match[1] and not _is_address(match[1])):
+        raise HTTPException(400, "The Host header is not a host's name or address.")
+    return match[1] or match[2].removesuffix(".")
+
+
+def _is_address(name: str) -> bool:
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return False
+    return True
 
 
 def _unknown_host(name: str) -> HTTPException:

@@ -6,7 +6,6 @@ from restroll.accounts.roles import Role
 
 READING = frozenset({"GET", "HEAD", "OPTIONS"})
 _POST = frozenset({"POST"})
-_SETTING = frozenset({"POST", "PUT"})
 
 # Methods, path, and the least role; None lets a stranger in.
 _RULES: tuple[tuple[frozenset[str], str, Role | None], ...] = (
@@ -15,8 +14,7 @@ _RULES: tuple[tuple[frozenset[str], str, Role | None], ...] = (
     (_POST, r"/logout", Role.VIEWER),
     (_POST, r"/api/v1/alarms/[^/]+/(ack|shelve|unshelve)", Role.OPERATOR),
     (_POST, r"/api/v1/incidents/[^/]+/notes", Role.OPERATOR),
-    (_SETTING, r"/api/v1/presses/[^/]+/unwinders/[^/]+/roll", Role.OPERATOR),
-    (READING, r"/api/v1(/.*)?/what-if", Role.ENGINEER),
+    (_POST, r"/api/v1/presses/[^/]+/unwinders/[^/]+/roll", Role.OPERATOR),
 )
 
 KIB = 1024

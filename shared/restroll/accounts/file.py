@@ -21,7 +21,7 @@ _TABLES = (
         digest TEXT NOT NULL UNIQUE)""",
     """CREATE TABLE sessions (
         digest TEXT PRIMARY KEY, user TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
-        used REAL NOT NULL)""",
+        used REAL NOT NULL, used_as TEXT NOT NULL)""",
     f"PRAGMA user_version = {FORMAT}",
 )
 

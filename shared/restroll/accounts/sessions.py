@@ -25,7 +25,7 @@ class Sessions:
         with self._file.writing() as connection:
             # The password may have been changed while it was being checked.
             started = connection.execute(
-                "INSERT INTO sessions SELECT ?, key, ? FROM users "
+                "INSERT INTO sessions SELECT ?, key, ?, role FROM users "
                 "WHERE key = ? AND password_hash = ?",
                 (digest(secret), now, key, hashed),
             ).rowcount
@@ -39,20 +39,21 @@ class Sessions:
     def find(self, secret: str, now: float, idle_s: float) -> Holder | None:
         """The session's user as of now. Asking counts as use."""
         rows = self._file.read(
-            "SELECT name, role, created, used FROM sessions JOIN users ON user = key "
+            "SELECT name, role, created, used, used_as FROM sessions JOIN users ON user = key "
             "WHERE digest = ?",
             digest(secret),
         )
         if not rows:
             return None
-        name, role, created, used = rows[0]
-        if now - used > (max(idle_s, VIEWER_IDLE_S) if role == Role.VIEWER else idle_s):
+        name, role, created, used, used_as = rows[0]
+        is_screen = role == used_as == Role.VIEWER  # a new role must not revive an ended session
+        if now - used > (max(idle_s, VIEWER_IDLE_S) if is_screen else idle_s):
             return None
         if abs(now - used) > min(_NOTE_USE_EVERY_S, idle_s / 10):
             # A full disk must not turn away those who are signed in.
             with suppress(AccountsUnavailable), self._file.writing() as connection:
-                statement = "UPDATE sessions SET used = ? WHERE digest = ?"
-                connection.execute(statement, (now, digest(secret)))
+                statement = "UPDATE sessions SET used = ?, used_as = ? WHERE digest = ?"
+                connection.execute(statement, (now, role, digest(secret)))
         return Holder(name, Role(role), created)
 
     def end(self, secret: str) -> None:
