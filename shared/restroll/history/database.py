@@ -1,13 +1,14 @@
 """Opening the database and bringing its tables up to date."""
 
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Engine, Table, create_engine, event, inspect, make_url, text
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, inspect, make_url, text
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from restroll.config import Config
 from restroll.errors import InputError, RestrollError
@@ -35,9 +36,12 @@ def open_database(config: Config) -> Engine:
     except (ArgumentError, ValueError):
         raise InputError("database.url: cannot be read as a URL") from None
     if url.get_backend_name() == "sqlite":
-        engine = create_engine(url, connect_args={"timeout": 5}, hide_parameters=True)
-        event.listen(engine, "connect", _prepare_sqlite)
-        return engine
+        return open_sqlite(url)
+    if re.search("://[^:/]*:[^@]*@.*@", config.database_url):
+        # The rest of the password would pass for the host, and errors name the host.
+        raise InputError(
+            "database.url: write an @ in the password as %40, or use database.password"
+        )
     if config.database.password:
         url = url.set(password=config.database.password.get_secret_value())
     # Without these a server that vanishes holds a statement for a quarter of an hour.
@@ -50,26 +54,67 @@ def open_database(config: Config) -> Engine:
     )
 
 
-def upgrade(engine: Engine, to: str = REVISIONS[-1]) -> None:
-    """Create or migrate the tables in one transaction. A later release's are left untouched."""
-    if engine.dialect.name == "sqlite" and engine.url.database:
-        Path(engine.url.database).parent.mkdir(parents=True, exist_ok=True)
+def open_sqlite(url: URL) -> Engine:
+    engine = create_engine(url, connect_args={"timeout": 5}, hide_parameters=True)
+    event.listen(engine, "connect", _prepare_sqlite)
+    return engine
+
+
+def file_of(engine: Engine) -> Path | None:
+    """Where a SQLite database is; None for PostgreSQL."""
+    return Path(engine.url.database or "") if engine.dialect.name == "sqlite" else None
+
+
+def name_of(engine: Engine) -> str:
+    """For messages: it holds no secret."""
+    url = engine.url
+    return str(file_of(engine) or f"database {url.database} on {url.host or 'this machine'}")
+
+
+def refuse_newer(config: Config) -> None:
+    """Raise NewerDatabase if a later release wrote the database. Nothing is made or changed.
+
+    A database that cannot be reached passes: monitoring has to start without it.
+    """
+    engine = open_database(config)
+    try:
+        with suppress(SQLAlchemyError, OSError):
+            if (file := file_of(engine)) is None or file.exists():
+                with engine.connect() as connection:
+                    revision_of(connection)
+    finally:
+        engine.dispose()
+
+
+def upgrade(engine: Engine, to: str = REVISIONS[-1]) -> str | None:
+    """Create or migrate the tables in one transaction, and return the format that they had.
+
+    A later release's are left untouched.
+    """
+    if file := file_of(engine):
+        file.parent.mkdir(parents=True, exist_ok=True)
     with engine.connect() as connection:
-        if revision_of(connection) == to:
-            return
+        if (before := revision_of(connection)) == to:
+            return before
+    with engine.begin() as connection:
+        if file:
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        migrate(connection, to)
+    return before
+
+
+def migrate(connection: Connection, to: str = REVISIONS[-1]) -> None:
+    """Within the caller's transaction."""
     # Alembic is slow to import and stays in memory, and most starts have nothing to migrate.
     from alembic import command
     from alembic.config import Config as AlembicConfig
 
-    with engine.begin() as connection:
-        if engine.dialect.name == "sqlite":
-            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-        else:
-            connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
-        settings = AlembicConfig(attributes={"connection": connection})
-        settings.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
-        command.upgrade(settings, to)
+    if connection.dialect.name != "sqlite":
+        connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
+    settings = AlembicConfig(attributes={"connection": connection})
+    settings.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    command.upgrade(settings, to)
 
 
 def revision_of(connection: Connection) -> str | None:
@@ -114,6 +159,15 @@ def cause_of(error: Exception) -> str:
     """The driver's own words on one line, without the statement."""
     cause = error.orig if isinstance(error, DBAPIError) else error
     return (str(cause).strip().splitlines() or [type(cause).__name__])[0]
+
+
+@contextmanager
+def explained(engine: Engine, what: str) -> Iterator[None]:
+    """Turn a failure of the database or the disk into one line for a person."""
+    try:
+        yield
+    except (SQLAlchemyError, OSError) as error:
+        raise RestrollError(f"{name_of(engine)}: {what}: {cause_of(error)}") from None
 
 
 def _prepare_sqlite(connection: Any, _: Any) -> None:

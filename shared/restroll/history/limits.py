@@ -14,7 +14,9 @@ def read_limits(
     of_press = limits.c.press_id == connection.scalar(select(presses.c.id).filter_by(name=press))
     first = connection.scalar(select(func.max(recorded)).where(of_press, recorded <= start_us))
     found = connection.execute(
-        select(recorded, limits.c.speed_limit_m_s, limit_reasons.c["reason", "limited_by"])
+        select(
+            recorded, limits.c.speed_limit_m_s, limit_reasons.c.reason, limit_reasons.c.limited_by
+        )
         .join_from(limits, limit_reasons, limits.c.reason_id == limit_reasons.c.id)
         .where(of_press, recorded.between(start_us if first is None else first, end_us))
         .order_by(recorded)

@@ -60,9 +60,9 @@ def purge_rollups(engine: Engine, before_us: int) -> bool:
     is_day = c.width_s == literal_column("86400")  # as a parameter it would miss the index
     old = select(c.unwinder_id, c.start_us).where(is_day, c.arrived_us <= before_us)
     with claimed(engine, old.order_by(c.arrived_us).limit(1)) as (connection, days):
-        for unwinder_id, start_us in days:
-            within = c.start_us.between(start_us, start_us + DAY - 1)
-            own = rollups.delete().filter_by(unwinder_id=unwinder_id)
+        for day in days:
+            within = c.start_us.between(day.start_us, day.start_us + DAY - 1)
+            own = rollups.delete().filter_by(unwinder_id=day.unwinder_id)
             connection.execute(own.where(c.width_s.in_(WIDTHS_S), within))
         return bool(days)
 
