@@ -17,8 +17,12 @@ SETUPS = {
 }
 
 
+def config_for(url):
+    return reference.config(f'[database]\nurl = "{url}"\n' + reference.PLANT)
+
+
 def connect(url):
-    return open_database(reference.config(f'[database]\nurl = "{url}"\n' + reference.PLANT))
+    return open_database(config_for(url))
 
 
 def us(seconds):
