@@ -6,15 +6,48 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import Protocol
 
+from restroll.config import Config
 from restroll.errors import InputError
+from restroll.logs import Refusal
 from restroll.messages import Assessment, Sample
-from restroll.replay import Event
+from restroll.replay import Assessed, Event
+
+_UNDATED_BEFORE = 1e8  # epoch seconds; a log that gives no date is put at the start of 1970
 
 
 class Output(Protocol):
     def add(self, sample: Sample, assessment: Assessment, events: list[Event]) -> None: ...
 
     def add_events(self, events: list[Event]) -> None: ...
+
+
+@contextmanager
+def history_output(config: Config) -> Iterator[Output]:
+    """A log that stops short leaves a part stored, which the next import completes."""
+    from restroll.history.database import open_database
+    from restroll.history.importing import Importer
+
+    engine = open_database(config)
+    try:
+        importer = Importer(engine)
+        yield importer
+        importer.finish()
+    finally:
+        engine.dispose()
+
+
+def require_dates(results: Iterator[Assessed | Refusal]) -> Iterator[Assessed | Refusal]:
+    """History knows a sample again by its time, so each unwinder's first must have a true one."""
+    dated: set[tuple[str, str]] = set()
+    for result in results:
+        if isinstance(result, Assessed):
+            setup = result.assessment.setup
+            names = setup.press_name, setup.unwinder_name
+            if result.assessment.ts >= _UNDATED_BEFORE:
+                dated.add(names)
+            elif names not in dated:
+                raise InputError("--store: the log gives no date; say when it began with --start")
+        yield result
 
 
 @contextmanager

@@ -120,10 +120,15 @@ def test_what_cannot_be_read_is_named(read, content, message):
         read(content)
 
 
-def test_a_workbook_that_unpacks_too_far_is_refused_unread(read, monkeypatch):
+@pytest.mark.parametrize(
+    ("part", "size_mb", "limit_mb"), [("sharedStrings", 3, 1), ("worksheets/sheet1", 30, 20)]
+)
+def test_a_workbook_that_unpacks_too_far_is_refused_unread(
+    read, monkeypatch, part, size_mb, limit_mb
+):
     monkeypatch.setattr(workbook, "MAX_HELD_BYTES", 1_000_000)
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(3_000_000))
-    with pytest.raises(InputError, match="unpack to 3 MB, over the limit of 1 MB"):
+        archive.writestr(f"xl/{part}.xml", bytes(size_mb * 1_000_000))
+    with pytest.raises(InputError, match=f"to {size_mb} MB, over the limit of {limit_mb} MB"):
         read(data.getvalue())

@@ -10,8 +10,9 @@ from typing import IO, Any
 from restroll.errors import InputError, excerpt
 from restroll.tables.sheet import BadRow, Rows
 
-MAX_UNPACKED_BYTES = 2_000_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_HELD_BYTES = 100_000_000  # of the parts that are not streamed: shared texts and styles
+MAX_PACKING = 100  # times, for a large workbook; sheets of readings shrink about tenfold
 MAX_ROWS = 1_048_576  # Excel's own
 _ROWS_AT_ONCE = 500
 
@@ -67,9 +68,11 @@ def _check_size(parts: list[zipfile.ZipInfo]) -> None:
     if not any(part.filename.startswith("xl/") and ".xml" in part.filename for part in parts):
         raise InputError("is an archive but no xlsx workbook; unpack it, or save it as xlsx or CSV")
     held = [p for p in parts if "/worksheets/" not in p.filename and "/media/" not in p.filename]
+    packed = sum(part.compress_size for part in parts)
     for some, limit, what in (
         (parts, MAX_UNPACKED_BYTES, "it unpacks"),
         (held, MAX_HELD_BYTES, "its texts and styles unpack"),
+        (parts, max(MAX_PACKING * packed, 20_000_000), "for its size it unpacks too far,"),
     ):
         if (size := sum(part.file_size for part in some)) > limit:
             raise InputError(
