@@ -17,7 +17,7 @@ from restroll.messages import AlarmKind, Document
 from restroll.review import incidents
 from restroll.review.footage import Footage
 from restroll.review.inquiry import Inquiry
-from restroll.review.page import CONTENT_POLICY
+from restroll.review.page import CONTENT_POLICY, SpeedUnit
 from restroll.review.paging import Place
 from restroll.review.recorded import EXPORTED
 from restroll.times import parse_zone
@@ -146,7 +146,11 @@ def incident_trend(
 
 @router.get("/{id}/report", response_class=HTMLResponse)
 def incident_report(
-    plant: Plant, number: IncidentId, zone: Name = None, download: bool = False
+    plant: Plant,
+    number: IncidentId,
+    zone: Name = None,
+    unit: SpeedUnit = "m/s",
+    download: bool = False,
 ) -> Response:
     """One printable HTML file without scripts. `zone` is like `Europe/Helsinki`; else UTC."""
     try:
@@ -158,7 +162,8 @@ def incident_report(
         "Content-Security-Policy": CONTENT_POLICY,
         "Content-Disposition": f'{how}; filename="incident-{number}.html"',
     }
-    return HTMLResponse(Inquiry(plant.engine, number, time.time()).report(time_zone), 200, headers)
+    page = Inquiry(plant.engine, number, time.time()).report(time_zone, unit)
+    return HTMLResponse(page, 200, headers)
 
 
 @router.post("/{id}/notes", status_code=201)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from restroll.messages import Document
 from restroll.review.course import Course, Episode
+from restroll.review.page import PER_M_S, SpeedUnit
 from restroll.review.trend import Point
 
 LEFT, RIGHT, HEIGHT = 52, 770, 112
@@ -23,7 +24,11 @@ class Line(NamedTuple):
 
 
 def charts(
-    course: Course, episodes: Sequence[Episode], published: Sequence[Point], zone: tzinfo
+    course: Course,
+    episodes: Sequence[Episode],
+    published: Sequence[Point],
+    zone: tzinfo,
+    unit: SpeedUnit = "m/s",
 ) -> Document | None:
     """None without samples."""
     if not course.samples:
@@ -40,12 +45,15 @@ def charts(
             for ts in (since, until)
         ]
 
+    def speeds(points: Sequence[Point]) -> list[Point]:
+        return [(ts, m_s and m_s * PER_M_S[unit]) for ts, m_s in points]
+
     panels = {
-        "Speed, m/s": [
-            Line("Safe speed", "faint", trend.points("safe_speed_m_s"), scales=False),
-            Line("Published for the press", "published", published),
-            Line("Unwinder's limit", "limit", trend.points("speed_limit_m_s")),
-            Line("Web speed", "value", trend.points("web_speed_m_s")),
+        f"Speed, {unit}": [
+            Line("Safe speed", "faint", speeds(trend.points("safe_speed_m_s")), scales=False),
+            Line("Published for the press", "published", speeds(published)),
+            Line("Unwinder's limit", "limit", speeds(trend.points("speed_limit_m_s"))),
+            Line("Web speed", "value", speeds(trend.points("web_speed_m_s"))),
         ],
         "Vibration, mm": [
             Line("Limit", "limit", setting("vibration_limit_mm")),

@@ -1,18 +1,21 @@
 """An incident's samples, from two minutes before it until one minute after it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 from sqlalchemy import Engine, Row, select
 
 from restroll.history.samples import Cursor, Span, unwinder_id
 from restroll.history.schema import minutes
-from restroll.history.values import MINUTE
+from restroll.history.values import DAY, MINUTE
 from restroll.history.windows import AFTER_US, Window
 from restroll.messages import Status
 from restroll.review.recorded import Recorded, read_recorded
 from restroll.times import LATEST
 
+Stretch = tuple[int, int]
+"""The first and the last microsecond, on the samples' clock."""
 _MOST_JUMPS = 100
 _DRIFT_US = 5 * MINUTE  # further from where its arrival puts it, a time is of a clock that jumped
 
@@ -32,53 +35,65 @@ class Footage:
 
     def samples(self, after: Cursor | None = None) -> Iterator[Recorded]:
         """In order of `ts`; after a jump of the clock, stretch by stretch as they arrived."""
-        stretches, window = self._stretches(), self._window
+        stretches = self._stretches()
         while after and stretches and not stretches[0][0] <= after.ts_us <= stretches[0][1]:
             del stretches[0]
-        for first, last in stretches:
-            span = Span(self._incident.press, self._incident.unwinder, first / 1e6, last / 1e6)
-            for each in read_recorded(self._engine, span, after):
-                ts_us, lag_us, _ = each.cursor
-                # A late sample says nothing by its arrival.
-                is_late = each.result.status is Status.LATE
-                if window.start <= ts_us <= window.end if is_late else self._holds(ts_us, lag_us):
-                    yield each
+        for stretch in stretches:
+            yield from self._read(stretch, after)
             after = None
 
     def on_axis(self, ts_us: int, recorded_us: int) -> float:
         """A time as the samples' clock would have given it without jumping."""
-        expected = recorded_us + self._ahead_us
-        has_jumped = not self._window.imported and abs(ts_us - expected) > _DRIFT_US
-        return self.from_monitor(recorded_us) if has_jumped else ts_us / 1e6
+        leeway = DAY if self._is_in_time(ts_us) else _DRIFT_US
+        if self._window.imported or abs(ts_us - recorded_us - self._ahead_us) <= leeway:
+            return ts_us / 1e6
+        return self.from_monitor(recorded_us)
 
     def from_monitor(self, recorded_us: int) -> float:
         """A time of the monitor's clock on the samples' clock."""
         return min(max((recorded_us + self._ahead_us) / 1e6, 0), LATEST)
 
-    def _holds(self, ts_us: int, lag_us: int) -> bool:
-        return self._window.holds(ts_us, lag_us, 0)
+    def _is_in_time(self, ts_us: int) -> bool:
+        return self._window.start <= ts_us <= self._window.end
 
-    def _stretches(self) -> list[tuple[int, int]]:
+    def _read(self, stretch: Stretch, after: Cursor | None = None) -> Iterator[Recorded]:
+        row = self._incident
+        span = Span(row.press, row.unwinder, stretch[0] / 1e6, stretch[1] / 1e6)
+        for each in read_recorded(self._engine, span, after):
+            ts_us, lag_us, _ = each.cursor
+            is_backlog = each.result.status is Status.LATE and self._is_in_time(ts_us)
+            if is_backlog or self._window.holds(ts_us, lag_us, 0):
+                yield each
+
+    def _stretches(self) -> list[Stretch]:
         window, c = self._window, minutes.c
-        own = (max(window.start, 0), min(window.end, round(LATEST * 1e6)))
         if window.imported:
-            return [own]
+            return [(window.start, window.end)]
+        in_time = c.start_us.between(window.start - MINUTE + 1, window.end)
+        arrived = (c.last_arrived_us >= window.arrived_start) & (
+            c.first_arrived_us <= window.arrived_end + MINUTE
+        )
         with self._engine.connect() as connection:
             unwinder = unwinder_id(connection, self._incident.press, self._incident.unwinder)
-            found = connection.execute(
-                select(c.start_us, c.first_arrived_us)
-                .where(c.unwinder_id == unwinder, ~c.start_us.between(own[0] - MINUTE + 1, own[1]))
-                .where(c.last_arrived_us >= window.arrived_start)
-                .where(c.first_arrived_us <= window.arrived_end + MINUTE)
-                .order_by(c.start_us)
-            ).all()
-        runs: list[list[int]] = []
-        for start_us, arrived_us in found:
-            if runs and start_us <= runs[-1][2] + 1:
-                runs[-1][2] = start_us + MINUTE - 1
-            else:
-                runs.append([arrived_us, start_us, start_us + MINUTE - 1])
-        # What runs on into the window is merely outside it, as when a backlog comes all at once.
-        apart = [run for run in runs if run[2] < own[0] - MINUTE or run[1] > own[1] + MINUTE]
-        whole = [*apart[:_MOST_JUMPS], [self._incident.started_recorded_us, *own]]
-        return [(first, last) for _, first, last in sorted(whole)]
+            query = select(c.start_us).filter_by(unwinder_id=unwinder).order_by(c.start_us)
+            # Under a clock that starts from 1970, the window may span all of history.
+            recent = c.last_arrived_us >= window.arrived_start - 2 * _DRIFT_US
+            own = _runs(connection.scalars(query.where(in_time, recent)))
+            others = _runs(connection.scalars(query.where(~in_time, arrived)))
+        started = self._incident.started_recorded_us / 1e6
+        found = [(started, max(first, window.start), min(last, window.end)) for first, last in own]
+        for first, last in others[:_MOST_JUMPS]:
+            # What runs on into the window is merely outside it, and what is all late is a backlog.
+            if last < window.start - MINUTE or first > window.end + MINUTE:
+                fresh = (e for e in self._read((first, last)) if e.result.status is not Status.LATE)
+                found += [(each.sample.arrived, first, last) for each in islice(fresh, 1)]
+        return [(first, last) for _, first, last in sorted(found)]
+
+
+def _runs(starts_us: Iterable[int]) -> list[Stretch]:
+    """Minutes that follow each other, joined."""
+    runs: list[Stretch] = []
+    for start in starts_us:
+        first = runs.pop()[0] if runs and runs[-1][1] + 1 == start else start
+        runs.append((first, start + MINUTE - 1))
+    return runs

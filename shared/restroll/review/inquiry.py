@@ -11,14 +11,14 @@ from restroll.history.limits import read_limits
 from restroll.history.records import LimitRecord
 from restroll.history.schema import alarm_events, incident_events, rolls, setups
 from restroll.history.values import microseconds
-from restroll.messages import AlarmKind, Document, RollSummary, Severity, Status
+from restroll.messages import AlarmKind, Document, RollSummary, Severity
 from restroll.review import incidents
 from restroll.review.charts import charts
 from restroll.review.conduct import Conduct
 from restroll.review.course import Course, Episode
 from restroll.review.footage import Footage
 from restroll.review.journal import ENTRIES, entry_document
-from restroll.review.page import render_page
+from restroll.review.page import SpeedUnit, render_page
 from restroll.review.trend import Point
 from restroll.times import format_time
 
@@ -61,8 +61,7 @@ class Inquiry:
         self._course, self._conduct = Course(stretches), Conduct(row, self._limits, now)
         samples = footage.samples()
         for sample, result, (ts_us, lag_us, _) in islice(samples, MOST_SAMPLES):
-            if result.status is not Status.LATE:
-                result.ts = footage.on_axis(ts_us, ts_us + lag_us)
+            result.ts = footage.on_axis(ts_us, ts_us + lag_us)
             self._course.add(result)
             self._conduct.add(sample.arrived, result)
         self._truncated = next(samples, None) is not None
@@ -100,19 +99,19 @@ class Inquiry:
             "alarms": [episode.document() for episode in self._episodes()],
         }
 
-    def report(self, zone: tzinfo) -> str:
+    def report(self, zone: tzinfo, unit: SpeedUnit) -> str:
         """The printable page."""
         incident, course, setup = self.document(), self._course, self._setup
         cut = f"Only the first {MOST_SAMPLES} samples are drawn and judged."
         part = incident | {
             "incident": incident,
             "remarks": [cut] if self._truncated else [],
-            "charts": charts(course, self._episodes(), self._steps(), zone),
+            "charts": charts(course, self._episodes(), self._steps(), zone, unit),
             "rolls": [incident["roll"]] if self._roll else [],
             "parameters": [(None, setup.parameters)] if setup else [],
         }
         title = f"Incident {self._row.id} on {self._row.press}/{self._row.unwinder}"
-        return render_page(title, [part], zone)
+        return render_page(title, [part], zone, unit)
 
     def _window(self) -> Document:
         return {
@@ -126,11 +125,12 @@ class Inquiry:
         if not self._setup:
             return None
         roll, table = self._roll, self._setup.unwinder
+        figures = {key: getattr(roll, key, None) for key in _ROLL_FIGURES}
         return {
             "roll_id": self._setup.roll_id,
             **{key: getattr(table, key) for key in ("core", "paper", "roll_width_mm")},
             "started": format_time(roll.started_us / 1e6) if roll else None,
-            **{key: getattr(roll, key, None) for key in _ROLL_FIGURES},
+            **{key: round(v, 5) if type(v) is float else v for key, v in figures.items()},
         }
 
     def _timeline(self) -> list[Document]:

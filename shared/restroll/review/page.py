@@ -3,15 +3,19 @@
 from collections.abc import Iterator, Mapping
 from datetime import datetime, tzinfo
 from importlib import resources
-from typing import Any
+from typing import Any, Literal
 
 from restroll import __version__
 from restroll.times import parse_time
 
 CONTENT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+SpeedUnit = Literal["m/s", "m/min", "ft/min"]
+PER_M_S: dict[SpeedUnit, float] = {"m/s": 1, "m/min": 60, "ft/min": 60 / 0.3048}
 
 
-def render_page(title: str, parts: list[dict[str, Any]], zone: tzinfo) -> str:
+def render_page(
+    title: str, parts: list[dict[str, Any]], zone: tzinfo, unit: SpeedUnit = "m/s"
+) -> str:
     """A part is one unwinder's facts, charts and tables; see report.html for its keys."""
     import jinja2
 
@@ -21,10 +25,14 @@ def render_page(title: str, parts: list[dict[str, Any]], zone: tzinfo) -> str:
         seconds = parse_time(time) if isinstance(time, str) else time
         return datetime.fromtimestamp(seconds, zone).strftime("%Y-%m-%d %H:%M:%S.%f")[:-5]
 
+    def speed(m_s: float | None) -> str:
+        return _figure(m_s and m_s * PER_M_S[unit], unit, 2 if unit == "m/s" else 0)
+
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"local": local, "figure": _figure, "words": _words, "flat": _flat}
+    environment.filters |= {"local": local, "speed": speed}
+    environment.filters |= {"figure": _figure, "words": _words, "flat": _flat}
     source = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     page = environment.from_string(source).render(
         title=title, parts=parts, zone=str(zone), version=__version__, policy=CONTENT_POLICY

@@ -1,7 +1,7 @@
 """What the limits and alarms would have been, beside what they were."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterator
 from itertools import groupby, islice
 
 from pydantic import ValidationError
@@ -12,7 +12,7 @@ from restroll.errors import InputError, excerpt
 from restroll.history.samples import Span, unwinder_id
 from restroll.history.schema import alarm_events, rolls, samples
 from restroll.history.values import microseconds
-from restroll.messages import Assessment, Document, Severity, Status
+from restroll.messages import Assessment, Document, Severity
 from restroll.review import incidents
 from restroll.review.course import Course
 from restroll.review.footage import Footage
@@ -31,7 +31,7 @@ _MOST_EVENTS = 20_000
 
 
 class WhatIf:
-    """Raises InputError if the changes or the range cannot be used."""
+    """Answers one question. Raises InputError if the changes or the range cannot be used."""
 
     def __init__(self, engine: Engine, changes: Changes, cores: dict[str, CoreTable]) -> None:
         self._engine, self._changes, self._rerun = engine, changes, Rerun(changes, cores)
@@ -69,7 +69,7 @@ class WhatIf:
             for (sample, real, (ts_us, lag_us, _)), other in self._assessed(found):
                 while severities and severities[0][0] <= sample.arrived + 0.05:
                     self._real.note_severity(*severities.popleft()[1:])
-                if footage and real.status is not Status.LATE:
+                if footage:
                     real.ts = other.ts = footage.on_axis(ts_us, ts_us + lag_us)
                 self._real.add(real)
                 self._other.add(other)
@@ -89,7 +89,7 @@ class WhatIf:
             "what_if": self._other.document(),
         }
 
-    def _assessed(self, found: list[Recorded]) -> Iterable[tuple[Recorded, Assessment]]:
+    def _assessed(self, found: list[Recorded]) -> Iterator[tuple[Recorded, Assessment]]:
         for _, grouped in groupby(found, key=_arrival):
             message = list(grouped)
             newest = max(each.result.ts for each in message)
