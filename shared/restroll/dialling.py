@@ -30,6 +30,9 @@ class Dialler:
             raise ValueError("a link needs the broker's url")
         self._settings, self._client_id, self._persistent = settings, client_id, persistent
         self._urls = [urlsplit(url) for url in (settings.url, *settings.fallback_urls)]
+        # Else the start of the password would be taken for a port, and appear in the log.
+        if any("@" in url.path + url.query + url.fragment for url in self._urls):
+            raise InputError("mqtt.url: in a password, write / as %2F, ? as %3F and # as %23")
         self._tls = _tls(settings) if any(u.scheme in TLS_SCHEMES for u in self._urls) else None
 
     @property

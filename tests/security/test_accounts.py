@@ -2,6 +2,8 @@
 
 import sqlite3
 import stat
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
@@ -123,3 +125,20 @@ def test_the_throttles_memory_is_bounded():
     for number in range(MOST_REMEMBERED + 100):
         attempts.begin(f"10.0.{number // 256}.{number % 256}", "anna", 0)
     assert len(attempts) == 2 * MOST_REMEMBERED
+
+
+def test_those_who_are_in_stay_in_when_nothing_can_be_written(file):
+    pytest.importorskip("resource")
+    secret = Sessions(file).start("anna", PASSWORD, 0)
+    script = f"""
+import pathlib, resource
+from restroll.accounts.file import AccountsFile
+from restroll.accounts.sessions import Sessions
+sessions = Sessions(AccountsFile(pathlib.Path({str(file.path.parent)!r})))
+resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+print(sessions.find({secret!r}, {HOUR}, {DAY}).name)
+sessions.end({secret!r})
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
+    assert run.stdout == "anna\n"
+    assert "accounts.db: cannot be used" in run.stderr

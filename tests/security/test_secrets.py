@@ -5,6 +5,8 @@ import signal
 import pytest
 
 from restroll.config import load_config
+from restroll.config.services import MqttTable
+from restroll.dialling import Dialler
 from restroll.errors import InputError
 from tests.support import reference
 from tests.support.ports import HOST, reserve_port
@@ -51,6 +53,13 @@ def test_a_broken_variable_is_not_quoted(config_file, variable):
     with pytest.raises(InputError, match=variable) as caught:
         load_config(config_file, {variable: f"wrong://me:{SECRET}@{HOST}"})
     assert SECRET not in str(caught.value)
+
+
+@pytest.mark.parametrize("mark", "/?#")
+def test_a_password_that_breaks_its_url_is_not_taken_for_an_address(mark):
+    with pytest.raises(InputError, match=r"mqtt\.url") as caught:
+        Dialler(MqttTable.parse({"url": f"mqtt://me:4711{mark}x@{HOST}"}, "mqtt.url"), "id", False)
+    assert "4711" not in str(caught.value)
 
 
 def test_a_service_in_trouble_keeps_its_secrets(service, mosquitto, connect):

@@ -1,4 +1,4 @@
-"""What the gate does, added to the OpenAPI document, since the routes know nothing of it."""
+"""What holds for all routes, added to the OpenAPI document in one place."""
 
 from typing import Any
 
@@ -12,8 +12,8 @@ _BEARER = {
 }
 
 
-def describe_access(document: dict[str, Any]) -> None:
-    """Give each operation its least role and its problem documents."""
+def complete(document: dict[str, Any]) -> None:
+    """Give each operation its least role, its problem documents and its CSV form."""
     components = document.setdefault("components", {})
     components["securitySchemes"] = {"bearer": _BEARER}
     schemas = components.setdefault("schemas", {})
@@ -23,6 +23,8 @@ def describe_access(document: dict[str, Any]) -> None:
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
             responses = operation["responses"]
+            if _offers_csv(operation):
+                responses["200"].setdefault("content", {})["text/csv"] = {}
             if "422" in responses:
                 responses["422"] = _problem("A parameter or the body cannot be used.")
             if "requestBody" in operation:
@@ -35,6 +37,11 @@ def describe_access(document: dict[str, Any]) -> None:
                     f"It needs the role {role}, or Host or Origin is wrong."
                 )
             responses["default"] = _problem("Any other refusal or failure.")
+
+
+def _offers_csv(operation: dict[str, Any]) -> bool:
+    formats = (each for each in operation.get("parameters", ()) if each["name"] == "format")
+    return any("csv" in each["schema"].get("enum", ()) for each in formats)
 
 
 def _problem(description: str) -> dict[str, Any]:
