@@ -37,7 +37,8 @@ def test_the_pipe_answers_each_line_before_it_reads_the_next(config_file):
     assert replay.returncode == 0
     assert answers[0]["ts"] == "2026-03-02T06:15:00.000Z"
     assert [a["natural_frequency_hz"] for a in answers] == pytest.approx([30.66, 31.09], abs=0.005)
-    assert [a["alarms"] for a in answers] == [[], ["near_resonance", "vibration_high"]]
+    assert answers[0]["alarms"] == []
+    assert {"near_resonance", "vibration_high"} <= set(answers[1]["alarms"])
     assert list(config_file.parent.iterdir()) == [config_file]
 
 

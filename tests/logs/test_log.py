@@ -244,6 +244,19 @@ def test_the_pipe_takes_bytes_however_they_are_cut():
     assert (refusal.line, "--decimal" in refusal.cause) == (3, True)
 
 
+@pytest.mark.parametrize(
+    "ts", [None, 12.5, START, START * 1e3, START * 1e6, "2026-03-02T07:15:00+01:00", "06:15", -1]
+)
+def test_a_lone_line_on_the_pipe_reads_as_one_among_many(ts):
+    def first(chunk):
+        item = next(iter(pipe_log([chunk], LogOptions(start=START), print)))
+        return item if isinstance(item, Refusal) else (item.samples[0], item.labels[0])
+
+    for more in ({"press": " p", "roll_id": "", "web_speed_m_s": 3}, {"vibration_mm": 1e200}):
+        line = json.dumps(RECORDS[0] | {"ts": ts} | more).encode() + b"\n"
+        assert first(line) == first(line * 2)
+
+
 PIECES = [
     *(b",", b";", b"\t", b"\n", b"\r", b'"', b"\x00", b"\xff\xfe", b"\x81", b"{", b"}", b"[", b"]"),
     *(b":", b"-", b".", b" ", b"#", b"1e999", b"NaN", b"null", b"true", b"9" * 30, b"1.446", b"[]"),

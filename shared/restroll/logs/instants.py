@@ -68,14 +68,7 @@ class Instants:
             return times
         if self._are_days is not False or not (values := self._numbers.read_all(cells)):
             return None
-        least, most, unit_s = min(values), max(values), self._unit_s or 1.0
-        if least >= 0 and most * unit_s < _EPOCH_FROM:
-            start = self._options.start or 0.0
-            return [start + value * unit_s for value in values]
-        for per in (1, 1e3):
-            if 2 * _EPOCH_FROM * per <= least and most < _LABVIEW[0] * per:
-                return [value / per for value in values] if unit_s <= 1 else None
-        return None
+        return plain_seconds(values, self._unit_s or 1.0, self._options.start or 0.0)
 
     def read(self, cell: Cell) -> float:
         """Epoch seconds."""
@@ -175,6 +168,17 @@ class Instants:
             return self._reader.read(datetime.combine(day, time()) + timedelta(seconds=clock_s))
         except OverflowError:
             return -1.0
+
+
+def plain_seconds(values: list[float], unit_s: float, start: float) -> list[float] | None:
+    """If all are plainly time elapsed, epoch seconds or epoch milliseconds; otherwise None."""
+    least, most = min(values), max(values)
+    if least >= 0 and most * unit_s < _EPOCH_FROM:
+        return [start + value * unit_s for value in values]
+    for per in (1, 1e3) if unit_s <= 1 else ():
+        if 2 * _EPOCH_FROM * per <= least and most < _LABVIEW[0] * per:
+            return [value / per for value in values]
+    return None
 
 
 def _with_zones(cells: Sequence[Cell]) -> list[float] | None:

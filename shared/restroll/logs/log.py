@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from restroll.errors import InputError, excerpt
 from restroll.logs.columns import WANTED
 from restroll.logs.options import LogOptions
+from restroll.logs.pipe import pipe_entries
 from restroll.logs.reversal import oldest_first
 from restroll.logs.samples import Entries, Refusal, SampleReader
 from restroll.logs.tag_list import with_tags_as_columns
 from restroll.tables.files import open_sheets
 from restroll.tables.reader import TableReader, choose_sheets
-from restroll.tables.records import JsonSheet
 from restroll.tables.text import LEGACY_NOTE, decode
 
 MAX_NOTES = 50
@@ -20,32 +21,38 @@ MAX_NOTES = 50
 Note = Callable[[str], None]
 
 
+@dataclass
 class Log:
     """Iterate over it once. What stops the reading raises InputError with the log's name."""
 
-    def __init__(
-        self, name: str, tables: list[TableReader], options: LogOptions, note: Note
-    ) -> None:
-        self.name, self.note = name, note
-        self.is_file = all(table.can_look_ahead for table in tables)
-        self._tables, self._options, self._done = tables, options, 0
+    name: str
+    note: Note
+    is_file: bool
+    progress: Callable[[], float]
+    """From 0 to 1."""
+    _items: Iterator[Entries | Refusal]
 
     def __iter__(self) -> Iterator[Entries | Refusal]:
-        last: Entries | None = None
         with _named(self.name):
-            for self._done, table in enumerate(self._tables):  # noqa: B020
-                items = SampleReader(table, self._options).entries()
-                if table.can_look_ahead:
-                    items = oldest_first(items, _times_of, _turned, self.note)
-                for item in items:
-                    if isinstance(item, Entries):
-                        if last and last.sheet != item.sheet:
-                            _check_continues(last, item)
-                        last = item
-                    yield item
+            yield from self._items
+
+
+class _Sheets:
+    def __init__(self, tables: list[TableReader]) -> None:
+        self._tables, self._done = tables, 0
+
+    def entries(self, options: LogOptions) -> Iterator[Entries | Refusal]:
+        last: Entries | None = None
+        for self._done, table in enumerate(self._tables):  # noqa: B020
+            items = SampleReader(table, options).entries()
+            for item in oldest_first(items, _times_of, _turned, table.note):
+                if isinstance(item, Entries):
+                    if last and last.sheet != item.sheet:
+                        _check_continues(last, item)
+                    last = item
+                yield item
 
     def progress(self) -> float:
-        """From 0 to 1."""
         return (self._done + self._tables[self._done].sheet.progress()) / len(self._tables)
 
 
@@ -57,17 +64,15 @@ def open_log(path: Path, options: LogOptions, on_note: Note) -> Iterator[Log]:
         with _named(str(path)):
             sheets = stack.enter_context(open_sheets(path, options, note))
             tables = choose_sheets(sheets, WANTED, options, note)
-            tables = [with_tags_as_columns(table, options) for table in tables]
-        yield Log(str(path), tables, options, note)
+            chosen = _Sheets([with_tags_as_columns(table, options) for table in tables])
+        yield Log(str(path), note, True, chosen.progress, chosen.entries(options))
 
 
 def pipe_log(chunks: Iterable[bytes], options: LogOptions, on_note: Note) -> Log:
     """JSON lines. All that one chunk holds comes out before the next chunk is asked for."""
     note = _once(on_note)
     texts = decode(chunks, options.encoding, lambda: note(LEGACY_NOTE.format("--encoding")))
-    table = TableReader(JsonSheet(lambda: texts, lambda: 0.0), WANTED, options, note)
-    table.can_look_ahead = False
-    return Log("-", [table], options, note)
+    return Log("-", note, False, lambda: 0.0, pipe_entries(texts, options, note))
 
 
 @contextmanager

@@ -148,14 +148,14 @@ class SampleReader:
             return [None] * len(block.lines)
         cells, is_exported = block.columns[found.position], not self._table.sheet.has_keys
         if cells.count(cells[0]) == len(cells):
-            return [_label(cells[0], is_exported)] * len(cells)
+            return [label_of(cells[0], is_exported)] * len(cells)
         try:
-            return list(map({c: _label(c, is_exported) for c in set(cells)}.__getitem__, cells))
+            return list(map({c: label_of(c, is_exported) for c in set(cells)}.__getitem__, cells))
         except TypeError:  # a JSON list
-            return [_label(cell, is_exported) for cell in cells]
+            return [label_of(cell, is_exported) for cell in cells]
 
 
-def _label(cell: Cell, is_exported: bool) -> str | None:
+def label_of(cell: Cell, is_exported: bool = False) -> str | None:
     text = text_of(int(cell) if type(cell) is float and cell.is_integer() else cell)
     if is_exported and text.startswith("'") and text[1:].lstrip().startswith(tuple("=+-@")):
         return text[1:]  # the apostrophe only kept a spreadsheet from running it

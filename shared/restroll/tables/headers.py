@@ -69,7 +69,7 @@ class Meaning(NamedTuple):
     """The part of `factor` that is due to p-p, RMS or peak, where the header says which."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """A column to look for."""
 

@@ -25,9 +25,9 @@ class JsonSheet:
     has_keys = has_decimal_point = is_ragged = True
 
     def __init__(
-        self, texts: Callable[[], Iterator[str]], progress: Callable[[], float], start: str = ""
+        self, texts: Callable[[], Iterator[str]], progress: Callable[[], float], start: str
     ) -> None:
-        """Without `start`, the beginning of the text, it is taken for JSON lines."""
+        """`start` is the beginning of the text."""
         self._texts, self.progress = texts, progress
         self._is_document = _is_document(start)
 
@@ -36,16 +36,21 @@ class JsonSheet:
             yield from _document_rows(self._texts())
             return
         for piece in split_lines(self._texts()):
-            if isinstance(piece, BadRow):
-                yield piece
-                continue
-            first, lines = piece
-            try:
-                objects = list(map(_decode_object, lines))
-            except (ValueError, RecursionError):
-                yield from _mixed(chain.from_iterable(map(_line, enumerate(lines, first))))
-            else:
-                yield from _alike(range(first, first + len(lines)), objects)
+            yield from line_rows(piece)
+
+
+def line_rows(piece: tuple[int, list[str]] | BadRow) -> Iterator[Rows | BadRow]:
+    """For one piece that `split_lines` gives."""
+    if isinstance(piece, BadRow):
+        yield piece
+        return
+    first, lines = piece
+    try:
+        objects = list(map(_decode_object, lines))
+    except (ValueError, RecursionError):
+        yield from _mixed(chain.from_iterable(map(_line, enumerate(lines, first))))
+    else:
+        yield from _alike(range(first, first + len(lines)), objects)
 
 
 def _is_document(start: str) -> bool:
@@ -72,7 +77,9 @@ def _line(numbered: tuple[int, str]) -> Iterator[tuple[int, Any]]:
     try:
         value = parse_json(text.encode(errors="replace"))  # as forgiving as the monitor
     except InputError as error:
-        value = BadRow(number, str(error))
+        value = BadRow(
+            number, f"not JSON: {excerpt(text)}" if "JSON (" in str(error) else str(error)
+        )
     for each in value if type(value) is list and value else [value]:
         yield number, each | names if type(each) is dict else each
 
