@@ -2,22 +2,23 @@
 
 import email
 import email.policy
-import json
 import logging
+import re
 import subprocess
 import sys
-import threading
 import time
 from contextlib import closing
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 from aiosmtpd.controller import Controller
 
 from restroll.alarms import Action, AlarmBook
+from restroll.config.notifications import TargetTable
 from restroll.errors import InputError
 from restroll.messages import AlarmKind, Severity
 from restroll.notifications import Notifier
+from tests.notifications.receiver import receiver
 from tests.support import reference
 from tests.support.ports import reserve_port
 from tests.support.waiting import wait_for
@@ -26,29 +27,10 @@ KEY = ("gravure-1", "a", AlarmKind.VIBRATION_HIGH)
 SECRET = "hunter2hunter2"
 
 
-class Hook(BaseHTTPRequestHandler):
-    def do_POST(self):
-        message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        self.server.got.append((self.path, message))
-        if self.path.startswith("/hang"):
-            self.server.released.wait(60)
-        fails = self.path.startswith("/flaky") and len(self.server.got) <= 2
-        self.send_response(500 if fails else 200)
-        self.end_headers()
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
 def hook():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Hook) as server:
-        server.got, server.released = [], threading.Event()
-        server.url = f"json://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.02,)).start()
+    with receiver() as server:
         yield server
-        server.released.set()
-        server.shutdown()
 
 
 def configured(**targets):
@@ -180,3 +162,15 @@ def test_without_targets_apprise_is_not_imported(config_file):
         "Notifier(load_config(sys.argv[1])).close(); print('apprise' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code, config_file]).strip() == b"False"
+
+
+def test_the_manuals_example_works_and_its_table_has_every_key(hook, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs/notifications.md").read_text(encoding="utf-8")
+    example = re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1]
+    for name in re.findall(r'url_env = "(.*)"', example):
+        monkeypatch.setenv(name, f"{hook.url}/{name}")
+    with closing(Notifier(reference.config(reference.PLANT + example))) as notifier:
+        notifier.tell(raised())
+        ((path, message),) = wait_for(lambda: hook.got)
+    assert (path, message["title"] in page) == ("/SHIFT_URL", True)
+    assert [key for key in TargetTable.model_fields if f"| `{key}` |" not in page] == []
