@@ -29,7 +29,9 @@ def us(seconds):
     return round((START + seconds) * 1e6)
 
 
-def samples(times, vibration=0.3, *, clock=0, arm="a", status=Status.RUNNING, alarms=(), **more):
+def samples(
+    times, vibration=0.3, *, clock=0, arm="a", status=Status.RUNNING, alarms=(), speed=None, **more
+):
     """Samples that arrive at `times`, stamped by a clock that is `clock` seconds ahead."""
     batch = Batch()
     for at in times:
@@ -40,7 +42,7 @@ def samples(times, vibration=0.3, *, clock=0, arm="a", status=Status.RUNNING, al
             SETUPS[arm], ts, status, **readings,
             natural_frequency_hz=30.0, speed_limit_m_s=17.0, alarms=alarms,
         )  # fmt: skip
-        sample = Sample(**readings, ts=ts, arrived=START + at)
+        sample = Sample(**readings, ts=ts, arrived=START + at, web_speed_m_s=speed)
         batch.rows_of(SETUPS[arm]).append(sample_row(sample, assessment))
     return batch
 

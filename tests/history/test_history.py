@@ -1,3 +1,4 @@
+import random
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -9,11 +10,23 @@ from restroll.guard import UnwinderGuard
 from restroll.history import schema
 from restroll.history.database import NewerDatabase, upgrade
 from restroll.history.limits import read_limits
-from restroll.history.records import Batch, LimitRecord, sample_row
+from restroll.history.records import Batch, LimitRecord, SetupRecord, sample_row
 from restroll.history.samples import Span, read_all
 from restroll.history.store import Store
 from restroll.messages import Sample
-from tests.history.recording import SETUPS, START, count, entry, roll, samples, table, together, us
+from tests.history.recording import (
+    SETUPS,
+    START,
+    connect,
+    count,
+    entry,
+    keep_house,
+    roll,
+    samples,
+    table,
+    together,
+    us,
+)
 from tests.support import reference
 
 
@@ -47,6 +60,45 @@ def test_samples_come_back_whole_and_once(engine):
         live = assessment.document()
         shared = row.keys() & live.keys()
         assert {key: row[key] for key in shared} == {key: live[key] for key in shared}
+
+
+def test_a_measured_speed_comes_back_to_the_millimetre(engine):
+    speeds = [14.1372, 0.0, -3.5, None, 1e300, float("nan")]
+    Store(engine).write(together(*(samples([at], speed=x) for at, x in enumerate(speeds))))
+    stored = [
+        row["measured_web_speed_m_s"] for row in next(read_all(engine, Span("gravure-1", "a")))
+    ]
+    assert stored == [14.137, 0, -3.5, None, None, None]
+
+
+def test_a_sample_takes_80_bytes_at_most(tmp_path):
+    engine, chance = connect(f"sqlite:///{tmp_path}/h.db"), random.Random(1)
+    upgrade(engine)
+    store = Store(engine)
+    setups = {f"{n}": SetupRecord(f"{n}", f"press-{n}", "a", None, {}) for n in range(100)}
+
+    def row(tenth):
+        digest, lag, noise = chance.getrandbits(23), chance.randrange(90_000), chance.random()
+        return (
+            us(tenth / 10),
+            digest,
+            lag,
+            300 + noise,
+            900 + noise,
+            noise,
+            15 + noise,
+            30 + noise,
+            17_000,
+            0,
+        )
+
+    for first in range(0, 1800, 60):
+        rows = {name: [row(first + tenth) for tenth in range(60)] for name in setups}
+        store.write(Batch(setups=setups, samples=rows))
+    keep_house(engine, 1000)
+    assert count(engine, schema.samples) == 180_000
+    engine.dispose()
+    assert (tmp_path / "h.db").stat().st_size / 180_000 <= 80
 
 
 def test_two_monitors_at_once_double_nothing(engine):

@@ -43,5 +43,5 @@ def _sqlite_statement(table: Table, count: int, on_conflict: str) -> str:
 
 
 def _statement(table: Table, source: str, on_conflict: str) -> str:
-    columns = ", ".join(table.c.keys())
+    columns = ", ".join(column.name for column in table.c)
     return f"INSERT INTO {table.name} ({columns}) {source} ON CONFLICT {on_conflict}"

@@ -97,7 +97,7 @@ def _document(row: Sequence[Any], setup: Setup) -> Document:
     """What follows from the stored columns and the setup is not stored, but worked out again."""
     _, ts_us, _, lag_us, _, diameter_mm, rpm, vibration_mm, measured, frequency, limit, flags = row
     speed = factor = ratio = safe = None
-    if frequency is not None:
+    if frequency and diameter_mm is not None:
         model = setup.model
         diameter = max(diameter_mm / 1e3, model.core.outer_diameter)
         share = frequency / model.natural_frequency(diameter)

@@ -12,12 +12,24 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    TypeDecorator,
     UniqueConstraint,
     text,
 )
 
 metadata = MetaData()
 _Serial = BigInteger().with_variant(Integer, "sqlite")
+
+
+class _Thousandths(TypeDecorator[float]):
+    """Read as a float in the whole unit. SQLite stores it in two bytes instead of eight."""
+
+    impl = Integer
+    cache_ok = True
+
+    def process_result_value(self, value: int | None, dialect: object) -> float | None:
+        return None if value is None else value / 1e3
+
 
 QUANTITIES = (
     "diameter_mm", "rpm", "vibration_mm", "web_speed_m_s", "frequency_ratio",
@@ -60,7 +72,7 @@ samples = Table(
     Column("diameter_mm", Double),
     Column("rpm", Double),
     Column("vibration_mm", Double),
-    Column("measured_speed_m_s", Double),
+    Column("measured_speed_mm_s", _Thousandths, key="measured_speed_m_s"),
     Column("natural_frequency_hz", Double),
     Column("speed_limit_mm_s", Integer, nullable=False),
     Column("flags", Integer, nullable=False),  # see records.pack_flags

@@ -129,9 +129,13 @@ class Store:
                 continue
             unwinder, setup = setups[digest]
             table_rows += [
-                (unwinder, ts, crc, lag, setup, diameter, rpm, whirl, speed, hertz, limit, flags)
+                (
+                    unwinder, ts, crc, lag, setup, diameter, rpm, whirl,
+                    round(speed * 1e3) if speed is not None and -2e6 < speed < 2e6 else None,
+                    hertz, limit, flags,
+                )
                 for ts, crc, lag, diameter, rpm, whirl, speed, hertz, limit, flags in samples
-            ]
+            ]  # fmt: skip
             for minute, last in {row[0] // MINUTE: row for row in samples}.items():
                 minutes[unwinder, minute] = (unwinder, *self._minute(minute * MINUTE, last))
             record = batch.setups[digest]

@@ -113,7 +113,7 @@ def upgrade() -> None:
         sa.Column("diameter_mm", sa.Double),
         sa.Column("rpm", sa.Double),
         sa.Column("vibration_mm", sa.Double),
-        sa.Column("measured_speed_m_s", sa.Double),
+        sa.Column("measured_speed_mm_s", sa.Integer),
         sa.Column("natural_frequency_hz", sa.Double),
         sa.Column("speed_limit_mm_s", sa.Integer, nullable=False),
         sa.Column("flags", sa.Integer, nullable=False),
