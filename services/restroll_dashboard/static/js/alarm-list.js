@@ -3,14 +3,16 @@
 import { address, may, post, unwinderPath } from "./api.js";
 import { ask, textField } from "./dialog.js";
 import { h, notify, reconcile, render, setAttribute } from "./dom.js";
-import { dateTime, place, words } from "./format.js";
-import { alarmMark, isAnnunciated, isStanding, isUnanswered, worstFirst } from "./severity.js";
+import { dateTime, instant, message, place, speedUnit, words } from "./format.js";
+import { latest } from "./live.js";
+import { alarmMark, isAnnunciated, isStanding, isUnanswered, isWorse, worstFirst } from "./severity.js";
 import { alarmState } from "./wording.js";
 
 const SHELVES = [["10 minutes", 600], ["1 hour", 3600], ["8 hours", 28_800], ["24 hours", 86_400]];
 
 export const act = (alarm, verb, body) => post(`/alarms/${encodeURIComponent(alarm.id)}/${verb}`, body);
 
+const severityNow = ({ id }) => latest.alarms.find((alarm) => alarm.id === id)?.severity;
 const comment = () => textField("comment", "Comment (optional)", false);
 const reason = () => textField("reason", "Reason", true);
 const withComment = (values) => ({ comment: values.comment.trim() || null });
@@ -46,34 +48,41 @@ const ACTIONS = [
 
 function button(alarm, { label, verb, role, done, isPrimary, fields, body, text }) {
   const name = `${words(alarm.kind)} at ${place(alarm)}`;
-  const action = async (values) => {
-    await act(alarm, verb, body(values));
-    notify(`${name}: ${done}.`);
+  const open = () => {
+    let seen = severityNow(alarm);
+    const action = async (values) => {
+      const [before, now] = [seen, (seen = severityNow(alarm))];
+      if (isWorse(now, before)) throw new Error(`The alarm has become ${now} meanwhile. Confirm again to go on.`);
+      await act(alarm, verb, body(values));
+      notify(`${name}: ${done}.`);
+    };
+    ask({ title: `${label}: ${name}`, text, fields: fields(), confirm: label, action });
   };
   return h("button", {
     type: "button",
     class: isPrimary && "primary",
     disabled: !may(role),
     title: !may(role) && `This needs the ${role} role`,
-    onclick: () => ask({ title: `${label}: ${name}`, text, fields: fields(), confirm: label, action }),
+    onclick: open,
   }, label);
 }
 
 function description(alarm) {
   const { press, unwinder, kind, user, comment: said, shelved_until: until } = alarm;
+  const incident = address("/incidents", { press, unwinder, kind, around: instant(Date.parse(alarm.ts) || 0) });
   return [
     h("div", { class: "row" },
       alarmMark(alarm),
       h("h3", {}, words(kind)),
       press ? h("a", { href: unwinderPath(press, unwinder) }, place(alarm)) : h("span", {}, place(alarm)),
       h("span", { class: "state" }, alarmState(alarm.state))),
-    h("p", {}, alarm.message),
+    h("p", {}, message(alarm.message)),
     h("small", {}, [
       dateTime(alarm.announced ?? alarm.ts),
       until && `shelved until ${dateTime(until)}`,
       !isAnnunciated(alarm) && (alarm.active ? "the condition holds" : "the condition has gone"),
       user && (said ? `${user}: ${said}` : `by ${user}`),
-      press && h("a", { href: address("/incidents", { press, unwinder, kind, latest: 1 }) }, "Open incident"),
+      press && alarm.severity !== "advisory" && h("a", { href: incident }, "Open incident"), // an advisory starts none
     ].filter(Boolean).flatMap((part, index) => (index ? [" · ", part] : [part]))),
   ];
 }
@@ -86,7 +95,7 @@ export function showAlarms(list, alarms) {
     const offered = ACTIONS.filter(({ when }) => when(alarm));
     setAttribute(item, "data-state", alarm.state);
     setAttribute(item, "data-severity", isStanding(alarm) ? alarm.severity : null);
-    render(item.firstChild, alarm, description);
+    render(item.firstChild, [alarm, speedUnit], () => description(alarm));
     render(item.lastChild, offered.map(({ verb }) => verb), () => offered.map((each) => button(alarm, each)));
     if (hadFocus && !item.contains(document.activeElement)) item.focus({ preventScroll: true });
   });

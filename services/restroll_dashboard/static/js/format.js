@@ -54,6 +54,11 @@ export function bareSpeedUnder(speed, limit) {
 export const withUnit = (text) => (text === UNKNOWN ? text : `${text}\u00a0${speedUnit}`);
 export const speed = (value) => withUnit(bareSpeed(value));
 export const limit = (value) => withUnit(bareLimit(value));
+
+/** The monitor words its messages in m/s. Rounded down, as most speeds in them are limits. */
+export const message = (text) =>
+  speedUnit === "m/s" ? text : text?.replace(/\b(\d+(?:\.\d+)?) m\/s(?![\w²])/g, (_, value) => limit(Number(value)));
+
 export const percent = (share) => number(share == null ? null : share * 100, 0, "%");
 export const count = (how, what) => `${how.toLocaleString("en")} ${what}${how === 1 ? "" : "s"}`;
 

@@ -53,7 +53,7 @@ export function drawKeyChart(figure, curves, path, state, showsAll) {
         more: { marker: { color: STYLES.point.color, size: 15, line: { color: "#fff", width: 2 } }, cliponaxis: false },
       },
     ].filter(Boolean),
-    x: { title: "Rest paper, mm (the roll runs down to the right)", range: [span, 0], hoverformat: ".1f" },
+    x: { title: "Rest paper, mm", range: [span, 0], hoverformat: ".1f" },
     y: { title: `Web speed, ${speedUnit}`, range: [bottom, top] },
     layout: { shapes: markers.map(({ shape }) => shape), annotations: markers.map(({ label }) => label) },
   });

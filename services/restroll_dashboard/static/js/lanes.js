@@ -66,12 +66,12 @@ export function alarmLane(groups, range) {
     ["critical", "warning", "advisory"].find((each) => traces.some((t) => t.name === name && t.severity === each));
   const annotations = rows.map((name, y) => ({
     text: literal(worst(name) ? `${name} (${worst(name)})` : name),
-    y, x: 0, xref: "paper", xanchor: "left", yanchor: "bottom", yshift: 4, showarrow: false,
+    y, x: 0, xref: "paper", xanchor: "left", yanchor: "bottom", yshift: 5, showarrow: false,
   }));
   return rows.length > 0 && {
     title: "Alarms",
     traces,
-    rem: 4.8 + 2.3 * rows.length,
+    rem: 4.8 + 2.5 * rows.length,
     y: { range: [rows.length - 0.6, -0.85], showticklabels: false, showgrid: false },
     layout: { annotations },
   };

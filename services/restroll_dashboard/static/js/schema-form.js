@@ -94,10 +94,15 @@ function unionPart({ kinds, ...schema }, value, required) {
   const list = kinds.find((kind) => kind.items?.properties);
   if (!list) return textPart({ ...schema, type: "either" }, value, required);
   const isList = Array.isArray(value);
-  const one = textPart({ ...schema, description: undefined, type: "number" }, isList ? null : value, false);
-  const many = listPart({ ...list, title: "Or a curve, which then counts" }, isList ? value : []);
-  one.node.querySelector("input").placeholder = "";
-  return { node: group(schema, one.node, many.node), read: () => many.read() ?? one.read() };
+  const one = textPart({ title: "One value", type: "number", default: "" }, isList ? null : value, false);
+  const many = entries(schema, isList ? value : [], (each) => tablePart(list.items, each), "Add a point of a curve");
+  many.node.querySelector(".stack").before(one.node);
+  const read = () => {
+    const [single, curve] = [one.read(), many.read()];
+    if (single !== undefined && curve) throw new Error(`${schema.title}: give one value or a curve, not both.`);
+    return curve ?? single;
+  };
+  return { node: many.node, read };
 }
 
 function optionalPart(schema, value) {
@@ -117,7 +122,7 @@ function optionalPart(schema, value) {
 }
 
 /** Entries that can be added and removed. `make` gives the part for one value. */
-function entries(schema, values, make) {
+function entries(schema, values, make, adding = "Add an entry") {
   const body = h("div", { class: "stack" });
   const parts = new Set();
   const isFixed = schema.minItems > 0 && schema.minItems === schema.maxItems;
@@ -129,7 +134,7 @@ function entries(schema, values, make) {
     body.append(row);
     return row;
   };
-  const adder = button("Add an entry", () => add().querySelector("input, select").focus());
+  const adder = button(adding, () => add().querySelector("input, select").focus());
   values.forEach(add);
   const read = () => (parts.size ? [...parts].map((each) => each.read()) : undefined);
   return { node: group(schema, body, !isFixed && adder), read };

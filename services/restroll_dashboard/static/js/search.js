@@ -2,7 +2,7 @@
 
 import { address, get, loader } from "./api.js";
 import { byId, render } from "./dom.js";
-import { instant, speedUnit, wallTime } from "./format.js";
+import { instant, onSpeedUnit, speedUnit, wallTime } from "./format.js";
 
 const isTime = (field) => field.type === "datetime-local";
 
@@ -48,6 +48,7 @@ export function pagedSearch(path, build) {
   };
   form.addEventListener("submit", search);
   form.addEventListener("change", search);
+  onSpeedUnit(() => load());
   byId("more").addEventListener("click", () => load(next));
   return () => isExtended || byId("results").hasAttribute("aria-busy") || load();
 }

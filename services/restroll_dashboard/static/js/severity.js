@@ -10,6 +10,8 @@ export const isUnanswered = ({ state }) => state === "unacknowledged" || state =
 /** Whether it claims attention; a shelved, suppressed or out-of-service alarm does not. */
 export const isAnnunciated = (alarm) => isUnanswered(alarm) || alarm.state === "acknowledged";
 
+export const isWorse = (severity, than) => SEVERITIES.indexOf(severity) > SEVERITIES.indexOf(than);
+
 export const isStanding = (alarm) => alarm.active && isAnnunciated(alarm);
 
 /** Those that hold first, then by severity, the unanswered before the answered, newest first. */

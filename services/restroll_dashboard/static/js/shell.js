@@ -2,7 +2,7 @@
 
 import { may, send } from "./api.js";
 import { byId, h, notify, render, setAttribute, setText } from "./dom.js";
-import { clock, place, setSpeedUnit, speedUnit, words } from "./format.js";
+import { clock, message, place, setSpeedUnit, speedUnit, words } from "./format.js";
 import { onLoss, onState } from "./live.js";
 import { alarmMark, isAnnunciated, isUnanswered, worstFirst } from "./severity.js";
 
@@ -24,12 +24,12 @@ function showAlarms(alarms, problem) {
   const tally = [waiting && `${waiting} unacknowledged`, hidden && `${hidden} silenced`].filter(Boolean).join(" · ");
   const calm = problem ? "Alarms may be missing" : "No alarms";
   setAttribute(line, "data-severity", worst?.active ? worst.severity : null);
-  render(line, [worst, tally, calm], () => [
+  render(line, [worst, tally, calm, speedUnit], () => [
     worst && alarmMark(worst),
     h("span", { class: "text" }, worst
-      ? [h("b", {}, `${place(worst)}: ${words(worst.kind)}${worst.active ? "" : ", over"}. `), worst.message]
+      ? [h("b", {}, `${place(worst)}: ${words(worst.kind)}${worst.active ? "" : ", cleared"}. `), message(worst.message)]
       : calm),
-    tally && h("span", { class: "tally" }, tally),
+    tally && h("span", { class: "tally", "data-short": waiting || null }, h("span", {}, tally)),
   ]);
   const newest = shown.find((alarm) => alarm.state === "unacknowledged");
   setText(byId("announcer"), newest ? `${words(newest.severity)}: ${words(newest.kind)} at ${place(newest)}` : "");

@@ -16,8 +16,10 @@ function changes({ safety_factor: safety, chuck_factor: chuck, core, ignore_vibr
   };
 }
 
-function comparison({ recorded, what_if: other }) {
-  const kinds = [...new Set([...Object.keys(recorded.raised), ...Object.keys(other.raised)])];
+const kindsOf = ({ recorded, what_if: other }) => Object.keys({ ...recorded.raised, ...other.raised });
+
+function comparison(answer) {
+  const { recorded, what_if: other } = answer;
   const raised = (kind) => (run) => {
     const first = run.alarms.find((alarm) => alarm.kind === kind);
     return first ? `${format.count(run.raised[kind], "time")}, from ${format.clock(first.started)}` : "Not raised";
@@ -25,7 +27,7 @@ function comparison({ recorded, what_if: other }) {
   const rows = [
     ["Lowest limit", (run) => format.limit(run.lowest_limit_m_s)],
     ["Highest frequency ratio", (run) => format.number(run.peak_frequency_ratio, 3)],
-    ...kinds.map((kind) => [format.words(kind), raised(kind)]),
+    ...kindsOf(answer).map((kind) => [format.words(kind), raised(kind)]),
   ];
   return table([["Figure", ([name]) => name], ["Recorded", ([, of]) => of(recorded)], ["What-if", ([, of]) => of(other)]], rows);
 }
@@ -47,7 +49,8 @@ function show(answer) {
       timeTrace("Recorded", recorded.series.frequency_ratio, STYLES.value),
       timeTrace("What-if", other.series.frequency_ratio, STYLES.other),
     ]),
-    alarmLane([["Recorded: ", recorded.alarms], ["What-if: ", other.alarms]], range),
+    alarmLane(kindsOf(answer).flatMap((kind) => [["Recorded: ", recorded], ["What-if: ", other]]
+      .map(([prefix, run]) => [prefix, run.alarms.filter((alarm) => alarm.kind === kind)])), range),
   ], range);
 }
 

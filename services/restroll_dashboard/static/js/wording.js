@@ -10,7 +10,7 @@ const REASONS = {
   no_data: "no data",
 };
 
-const STATES = { returned_unacknowledged: "Over, unacknowledged", suppressed: "Suppressed: arm idle" };
+const STATES = { returned_unacknowledged: "Cleared, unacknowledged", suppressed: "Suppressed: arm idle" };
 
 export const limitReason = (reason) => REASONS[reason] ?? reason?.replaceAll("_", " ") ?? "";
 

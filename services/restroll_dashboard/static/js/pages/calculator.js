@@ -6,7 +6,7 @@ import { schemaForm } from "../schema-form.js";
 const form = byId("case");
 const { name } = form.dataset;
 const SHADES = ["#1f3f66", "#17808c", "#6c737b", "#1a1d21", "#6d93c4", "#8a6f4d"];
-const PATTERNS = { line: [undefined, undefined, undefined, "dashdot"], dashed: ["dash", "dot"] };
+const PATTERNS = { line: [undefined, "dashdot"], dashed: ["dash", "dot"] };
 let described, fields;
 
 const encoded = (file) => new Promise((resolve, reject) => {
@@ -29,7 +29,8 @@ function drawChart(figure, chart) {
   const traces = chart.curves.map(({ label, x, y, style }, index) => {
     const color = SHADES[index % SHADES.length];
     const patterns = PATTERNS[style];
-    return { name: label, x, y, style: patterns ? { color, width: 2, dash: patterns[index % patterns.length] } : { color, marker: 8 } };
+    const nth = chart.curves.slice(0, index).filter((curve) => curve.style === style).length;
+    return { name: label, x, y, style: patterns ? { color, width: 2, dash: patterns[nth % patterns.length] } : { color, marker: 8 } };
   });
   const axis = (title, isLog) => ({ title, type: isLog ? "log" : "linear", minorloglabels: "complete" });
   return draw(figure, { title: chart.title, traces, x: axis(chart.x_label, chart.log_x), y: axis(chart.y_label, chart.log_y) });

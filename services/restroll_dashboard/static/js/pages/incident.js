@@ -82,7 +82,7 @@ function show() {
   render(byId("status"), status, () => h("span", { class: `state ${status}` }, format.words(status)));
   render(byId("summary"), [incident, format.speedUnit], summary);
   render(byId("parameters"), incident.parameters, parameters);
-  render(byId("timeline"), events, () => [
+  render(byId("timeline"), [events, format.speedUnit], () => [
     table([["Time", (entry) => format.clock(entry.ts), "whole"], ...ENTRY_COLUMNS], events, "No event is stored."),
     incident.more_events && h("p", { class: "remark" }, "Later events are in the journal."),
   ]);

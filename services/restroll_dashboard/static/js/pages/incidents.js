@@ -1,6 +1,6 @@
 import { get, repeat } from "../api.js";
 import { h, table } from "../dom.js";
-import { dateTime, duration, number, place, words } from "../format.js";
+import { dateTime, duration, instant, number, place, words } from "../format.js";
 import { isFiltered, pagedSearch } from "../search.js";
 import { severityMark } from "../severity.js";
 
@@ -17,14 +17,20 @@ const COLUMNS = [
   ["Cause", (each) => each.cause, "text"],
 ];
 
-/** An alarm links here with `latest`, since only history knows which incident it belongs to. */
-async function latestIncident() {
-  const { latest, ...filters } = Object.fromEntries(new URLSearchParams(location.search));
-  const found = latest && (await get("/incidents", { ...filters, limit: 1 }).catch(() => null));
-  return found?.items[0];
+/** An alarm links here with its time as `around`: only history knows its incident, and soon after. */
+async function incidentOfAlarm() {
+  const { around, ...filters } = Object.fromEntries(new URLSearchParams(location.search));
+  if (!Date.parse(around)) return null;
+  const from = instant(Math.max(Date.parse(around) - 5000, 0));
+  for (let tries = 0; tries < 4; tries += 1) {
+    const [found] = (await get("/incidents", { ...filters, from, limit: 1 })).items;
+    if (found) return found;
+    await new Promise((resolve) => setTimeout(resolve, 700));
+  }
+  return null;
 }
 
-const wanted = await latestIncident();
+const wanted = await incidentOfAlarm().catch(() => null); // the list below says what failed
 if (wanted) location.replace(`/incidents/${wanted.id}`);
 else {
   repeat(5, pagedSearch("/incidents", (incidents, filters) => table(COLUMNS, incidents, isFiltered(filters)

@@ -1,3 +1,4 @@
+import { showAlarms } from "../alarm-list.js";
 import { unwinderPath } from "../api.js";
 import { byId, h, reconcile, render, setAttribute, setFields, setText } from "../dom.js";
 import * as format from "../format.js";
@@ -6,7 +7,8 @@ import { latest, onState } from "../live.js";
 import { alarmMark, isAnnunciated, isStanding, worstFirst } from "../severity.js";
 import { STATUSES, alarmState, limitReason } from "../wording.js";
 
-const MANY = 12;
+const MANY = 12; // presses, beyond which the cards are small
+const MOST_ALARMS = 3;
 const SCALE = 1.12; // of the top speed
 const filters = byId("filters");
 
@@ -47,7 +49,7 @@ function showWorst(card, press, alarms) {
   setAttribute(card, "data-severity", worst && isStanding(worst) ? worst.severity : null);
   render(card.querySelector(".worst"), [worst, shown.length, calm], () => worst ? [
     alarmMark(worst),
-    h("b", {}, format.words(worst.kind) + (worst.active ? "" : ", over")),
+    h("b", {}, format.words(worst.kind)),
     h("small", {}, [alarmState(worst.state), `unwinder ${worst.unwinder}`, shown.length > 1 && `${shown.length - 1} more`]
       .filter(Boolean).join(" · ")),
   ] : calm);
@@ -76,6 +78,9 @@ function show({ presses, unwinders, alarms }) {
     showArms(card, armsOf.get(press.press) ?? []);
   });
   byId("presses").classList.toggle("many", presses.length > MANY);
+  const worst = presses.length > MANY ? [] : worstFirst(alarms.filter(isAnnunciated)).slice(0, MOST_ALARMS);
+  showAlarms(byId("alarms"), worst);
+  byId("alarms-heading").hidden = worst.length === 0;
   byId("no-match").hidden = shown.length > 0;
   byId("no-data").hidden = unwinders.some((arm) => arm.ts);
   const running = presses.filter((press) => press.status === "running").length;

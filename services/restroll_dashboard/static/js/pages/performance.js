@@ -9,10 +9,10 @@ const FLOOD_OVER = 10;
 const read = linkedToAddress(byId("filters"));
 const ALARM = [["Where", place], ["Alarm", (alarm) => words(alarm.kind)]];
 
-function share(alarm) {
+function share(alarm, most) {
   const bar = h("span", { class: "bar" });
-  bar.style.setProperty("--share", `${alarm.share * 100}%`);
-  return [percent(alarm.share), bar];
+  bar.style.setProperty("--share", `${(alarm.share / most) * 100}%`);
+  return h("span", { class: "share" }, percent(alarm.share), h("span", {}, bar));
 }
 
 function drawRate({ from, to, rate }) {
@@ -44,7 +44,7 @@ function show(figures) {
     ["Still waiting", count(answers.waiting, "alarm")],
   ]));
   const list = (id, columns, rows, whenEmpty) => fill(byId(id), table(columns, rows, whenEmpty));
-  list("top-ten", [...ALARM, ["Times", (alarm) => alarm.count, "number"], ["Share", share]],
+  list("top-ten", [...ALARM, ["Times", (alarm) => alarm.count, "number"], ["Share", (alarm) => share(alarm, figures.top_ten[0].share)]],
     figures.top_ten, "No alarm was announced. Choose a longer period to see more.");
   list("chattering", [...ALARM, ["Most in a minute", (alarm) => alarm.most_in_a_minute, "number"]],
     figures.chattering, "No alarm chattered.");

@@ -89,7 +89,7 @@ function show({ presses, unwinders, alarms }) {
   for (const node of page.querySelectorAll(".sampled")) node.classList.toggle("stale", isStale);
   if (!state || !press) return setText(page.querySelector("[data-field=status]"), "No longer configured");
   const own = alarms.filter(isOurs);
-  showAlarms(byId("alarms"), own);
+  showAlarms(byId("alarms"), own.filter((alarm) => alarm.active));
   showGauges(state, press, own);
   showFigures(state, press);
   showRoll(state);
