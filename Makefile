@@ -13,7 +13,7 @@ PYTHON ?= $(firstword $(shell for python in $(CANDIDATES); do \
 	$$python $(NEW_ENOUGH) 2>/dev/null && echo $$python && break; done) python3)
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --editable
 
-.PHONY: help demo test lint
+.PHONY: help demo test lint faults bench
 # Two pips in one environment would damage it.
 .NOTPARALLEL:
 
@@ -21,12 +21,20 @@ help:
 	@echo "make demo   run a broker, the monitor, the dashboard and simulated presses"
 	@echo "make test   run the tests"
 	@echo "make lint   check style, types and imports"
+	@echo "make faults run the fault tests at full length, about 20 minutes"
+	@echo "make bench  measure beside a bare client and Node-RED; needs Mosquitto and npm"
 
 demo: $(VENV)/.installed
 	$(BIN)/restroll demo $(ARGS)
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest -n $(WORKERS) $(ARGS)
+
+faults: $(VENV)/.installed-test
+	RESTROLL_THOROUGH=1 $(BIN)/python -m pytest tests/faults $(ARGS)
+
+bench: $(VENV)/.installed-test $(VENV)/bench/.installed
+	$(BIN)/python -m tests.benchmarks.service $(ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
@@ -49,3 +57,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
 	$(INSTALL) '.[$*]'
 	@touch $@ $(VENV)/.installed
+
+$(VENV)/bench/.installed: | $(BIN)/pip
+	npm install --prefix $(@D) --no-audit --no-fund --no-package-lock node-red@4 better-sqlite3@12
+	@touch $@

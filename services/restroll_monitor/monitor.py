@@ -86,8 +86,8 @@ class Monitor:
         link, recorder = self._link, self._recorder
         also = [recorder.disk.bell, self._intake.socket()]
         if self._standby:
-            also.append(self._standby.link.socket())
             link.may_connect = self._standby.is_vacant(time.monotonic(), link.socket() is not None)
+            also.append(self._standby.link.socket())
         is_waiting = recorder.is_waiting(link.received)
         messages = link.poll(GATHER_S if is_waiting else POLL_S, also, MESSAGES_PER_TURN)
         now, wall = time.monotonic(), time.time()

@@ -130,4 +130,5 @@ class Watch:
 
 def _lessons(arm: UnwinderGuard) -> object:
     """What a restart must not forget, because forgetting it could lift the limit."""
-    return arm.setup, arm.is_idle, arm.limiter.floor()
+    cap = arm.limit if arm.limiter.reason == "vibration" else None
+    return arm.setup, arm.is_idle, arm.limiter.floor(), cap

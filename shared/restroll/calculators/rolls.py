@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from restroll.calculators.report import Listing
 from restroll.config.materials import HIGHEST_ADVISED_SAFETY_FACTOR, RollWidth
+from restroll.config.plant import require_free_span
 from restroll.documents import KeyProblem, Table
 from restroll.mechanics.checks import require
 from restroll.mechanics.rest_roll import VALIDATED_REST_PAPER
@@ -38,12 +39,7 @@ class Chucked(Table):
 
     @model_validator(mode="after")
     def _has_a_free_span(self) -> Self:
-        if 2 * self.chuck_depth_mm >= self.roll_width_mm:
-            raise KeyProblem(
-                "chuck_depth_mm",
-                f"two chucks of {self.chuck_depth_mm:g} mm leave no free span "
-                f"in a roll {self.roll_width_mm:g} mm wide",
-            )
+        require_free_span(self.roll_width_mm, self.chuck_depth_mm)
         return self
 
 

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from restroll.config.display import DisplayTable
 from restroll.config.history import HistoryTable
 from restroll.config.http import HttpTable
 from restroll.config.materials import HIGHEST_ADVISED_SAFETY_FACTOR, CoreTable, PaperTable
@@ -34,6 +35,7 @@ class Config(Table):
     data_dir: Path = Path("restroll-data")
     mqtt: MqttTable = Field(default_factory=MqttTable)
     database: DatabaseTable = Field(default_factory=DatabaseTable)
+    display: DisplayTable = Field(default_factory=DisplayTable)
     history: HistoryTable = Field(default_factory=HistoryTable)
     http: HttpTable = Field(default_factory=HttpTable)
     monitor: MonitorTable = Field(default_factory=MonitorTable)
@@ -68,6 +70,12 @@ class Config(Table):
             f"{HIGHEST_ADVISED_SAFETY_FACTOR}, the most that Ilomäki's rotation tests support"
             for press, name, unwinder in self.unwinders()
             if unwinder.safety_factor > HIGHEST_ADVISED_SAFETY_FACTOR
+        ] + [
+            f"presses.{press_name}.{kind}.{name}.{warning}"
+            for press_name, press in self.presses.items()
+            for kind in ("rollers", "shafts")
+            for name, table in getattr(press, kind).items()
+            for warning in table.warnings()
         ]
 
     @model_validator(mode="after")

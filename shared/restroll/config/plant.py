@@ -27,6 +27,15 @@ def check_names(table: str, names: Iterable[str]) -> None:
             )
 
 
+def require_free_span(roll_width_mm: float, chuck_depth_mm: float) -> None:
+    if 2 * chuck_depth_mm >= roll_width_mm:
+        raise KeyProblem(
+            "chuck_depth_mm",
+            f"two chucks of {chuck_depth_mm:g} mm leave no free span "
+            f"in a roll {roll_width_mm:g} mm wide",
+        )
+
+
 class UnwinderTable(Table):
     core: str
     paper: str
@@ -40,12 +49,7 @@ class UnwinderTable(Table):
 
     @model_validator(mode="after")
     def _has_a_free_span(self) -> Self:
-        if 2 * self.chuck_depth_mm >= self.roll_width_mm:
-            raise KeyProblem(
-                "chuck_depth_mm",
-                f"two chucks of {self.chuck_depth_mm:g} mm leave no free span "
-                f"in a roll {self.roll_width_mm:g} mm wide",
-            )
+        require_free_span(self.roll_width_mm, self.chuck_depth_mm)
         return self
 
 

@@ -69,9 +69,16 @@ class HistoryWriter:
                     return
             elif written is None:
                 self._closing.wait(RETRY_S)
-            elif not self._keep_house() and self._spool.waiting_bytes < READ_BYTES:
-                pause_s = PAUSE_PER_UNWINDER_S * len(written.samples)
-                self._closing.wait(min(max(pause_s, PAUSE_S), LONGEST_PAUSE_S))
+            elif not self._keep_house():
+                self._gather(min(PAUSE_PER_UNWINDER_S * len(written.samples), LONGEST_PAUSE_S))
+
+    def _gather(self, pause_s: float) -> None:
+        """Let records pile up, unless a transaction's worth is there or no more are coming."""
+        until, before = time.monotonic() + pause_s, -1
+        while before < (waiting := self._spool.waiting_bytes) < READ_BYTES:
+            before = waiting
+            if self._closing.wait(PAUSE_S) or time.monotonic() >= until:
+                return
 
     def _write(self) -> Batch | None:
         """What was written; None after a failure."""
