@@ -1,4 +1,4 @@
-"""A simulated plant's configuration and telemetry. Its rolls are spread over a roll's whole life."""
+"""A simulated plant: its configuration, and telemetry of rolls spread over their whole life."""
 
 import math
 import random
