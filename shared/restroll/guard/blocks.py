@@ -11,13 +11,16 @@ NOISE_MM, NOISE_SHARE = 0.02, 0.03
 NOISE_SAMPLES = 60  # that the measurement looks back over
 LEAST_NOISE = 0.6  # of the expected variance: a smoothed sensor looks better than it is
 SPIKE = 4.0  # standard deviations from the neighbours
+_SPIKE_BEND = 6 * SPIKE**2
+# White noise has a roughness of 3, noise behind a filter 2, and a signal without noise 0.
+WHITE, SMOOTHED = 3.0, (0.8, 2.45)
+LAG_S = 1.5  # taken for a smoothed sensor
 
 FIRST_BLOCK_S = 0.25  # a roll may be close to resonance from its first sample
 BLOCK_S, SLOW_BLOCK_S = 0.95, 3.95
 SLOW_RATIO = 0.22  # under it even a very soft roll is far from resonance
 BLOCK_RATIO, BLOCK_SAMPLES = 0.04, 500  # also end a block
 MOST_BLOCKS, MERGED_AT_ONCE, NEVER_MERGED = 50, 10, 10
-STEP_MM, STEP_SHARE, STEP_DEVIATIONS = 0.01, 0.1, 4.5  # together, a change that is no mere growth
 
 
 class Block(NamedTuple):
@@ -30,7 +33,7 @@ class Block(NamedTuple):
     samples: int
     diameter: float
     growth: float
-    """Of ln ratio, per second."""
+    """Of ln ratio, per second, over the last `LAG_S`."""
     scale: float = 0.0
     """Above zero for a block from before a sudden change: the scale that held then."""
 
@@ -44,44 +47,49 @@ class Gatherer(Struct):
 
     noise: float = 1.0
     """The readings' variance over the expected one."""
+    roughness: float = WHITE
+    """Squared second differences over squared first ones."""
     measured: int = 2
     recent: tuple[float, float, float] | None = None
     """The last two amplitudes, and the last one's ratio."""
     samples: int = 0
     ratio_sum: float = 0.0
     square_sum: float = 0.0
+    bend_sum: float = 0.0
+    rise_sum: float = 0.0
     seconds: float = 0.0
     length_s: float = FIRST_BLOCK_S
-    before: tuple[float, float] | None = None
-    """The ratio and the length of the block before."""
+    before: tuple[float, float, float] | None = None
+    """The ratio, the length and the growth of the block before."""
 
     def add(self, ratio: float, amplitude: float, diameter: float, seconds: float) -> Block | None:
         """Take a sample. Each is counted once the next has shown that it was no spike."""
         if self.recent is None:
             self.recent, self.before = (amplitude, amplitude, ratio), None
-            self.samples, self.ratio_sum, self.square_sum, self.seconds = 0, 0.0, 0.0, 0.0
+            self._empty()
             return None
         first, middle, middle_ratio = self.recent
+        self.seconds = seconds = self.seconds + seconds
         if amplitude == middle and ratio == middle_ratio:
-            self.seconds += seconds
             return None  # a gateway that polls faster than its sensors has nothing new to say
         self.recent = (middle, amplitude, ratio)
         expected = NOISE_MM + NOISE_SHARE * (first if first < amplitude else amplitude)
-        bend = (first + amplitude - 2 * middle) / expected
-        found, most = bend * bend / 6, SPIKE * SPIKE * self.noise
-        if found > most:
-            found, middle = most, sorted((first, middle, amplitude))[1]
-        if self.measured < NOISE_SAMPLES:
-            self.measured += 1
-        self.noise += (found + 0.01 - self.noise) / self.measured
-        self.samples += 1
+        rise = (amplitude - middle) / expected
+        bend = rise + (first - middle) / expected
+        bend *= bend
+        if bend > _SPIKE_BEND * self.noise:
+            bend, middle = _SPIKE_BEND * self.noise, sorted((first, middle, amplitude))[1]
+            self.rise_sum += bend / WHITE
+        elif rise * rise < _SPIKE_BEND * self.noise:
+            self.rise_sum += rise * rise
+        self.bend_sum += bend
+        self.samples = samples = self.samples + 1
         self.ratio_sum += middle_ratio
         self.square_sum += middle * middle
-        self.seconds += seconds
         if (
-            self.seconds > (self.length_s if ratio > SLOW_RATIO else SLOW_BLOCK_S)
-            or abs(ratio * self.samples - self.ratio_sum) > BLOCK_RATIO * self.ratio_sum
-            or self.samples >= BLOCK_SAMPLES
+            seconds > (self.length_s if ratio > SLOW_RATIO else SLOW_BLOCK_S)
+            or not 1.0 - BLOCK_RATIO < ratio * samples / self.ratio_sum < 1.0 + BLOCK_RATIO
+            or samples >= BLOCK_SAMPLES
         ):
             return self._close(diameter)
         return None
@@ -89,29 +97,31 @@ class Gatherer(Struct):
     def _close(self, diameter: float) -> Block:
         samples, seconds = self.samples, self.seconds
         ratio, square = self.ratio_sum / samples, self.square_sum / samples
-        ratio_before, seconds_before = self.before or (ratio, seconds)
-        growth = math.log(ratio / ratio_before) / max((seconds + seconds_before) / 2, 0.3)
-        expected = (NOISE_MM + NOISE_SHARE * math.sqrt(square)) ** 2
-        noise = self.noise * (1 + 6 / self.measured)  # its first few readings say little
-        variance = max(noise, LEAST_NOISE) * expected / samples
-        self.before, self.length_s = (ratio, seconds), min(self.length_s * 1.15, BLOCK_S)
-        self.samples, self.ratio_sum, self.square_sum, self.seconds = 0, 0.0, 0.0, 0.0
+        ratio_before, seconds_before, growth = self.before or (ratio, seconds, 0.0)
+        apart_s = (seconds + seconds_before) / 2 + 0.01
+        growth += (math.log(ratio / ratio_before) - growth * apart_s) / (LAG_S + apart_s)
+        self.before = (ratio, seconds, growth)
+        if self.length_s < BLOCK_S:
+            self.length_s = min(self.length_s * 1.15, BLOCK_S)
+
+        self.measured = measured = self.measured + samples
+        memory = measured if measured < NOISE_SAMPLES else NOISE_SAMPLES + samples
+        self.noise += (self.bend_sum / 6 + (0.01 - self.noise) * samples) / memory
+        if samples > 2 and self.rise_sum:
+            found = self.bend_sum / self.rise_sum
+            if found < 2 * WHITE:
+                self.roughness += (found - self.roughness) * samples / (2 * memory + samples)
+        noise = self.noise * (1 + 6 / memory)  # its first few readings say little
+        expected = NOISE_MM + NOISE_SHARE * math.sqrt(square)
+        variance = (noise if noise > LEAST_NOISE else LEAST_NOISE) * expected * expected / samples
+        if SMOOTHED[0] < self.roughness < SMOOTHED[1]:
+            ratio *= math.exp(-growth * LAG_S)  # the reading tells of the ratio a moment ago
+        self._empty()
         return Block(ratio, square, variance, samples, diameter, growth)
 
-
-def ends_in_step(blocks: list[Block]) -> bool:
-    """Whether the vibration has just changed at a stroke, as when a chuck lets go."""
-    if len(blocks) < 10 or blocks[-10].scale:
-        return False
-    last, before = blocks[-1], blocks[-4]
-    noise = STEP_DEVIATIONS * math.sqrt(last.variance / 2 + before.variance / 3)
-    if abs(last.amplitude - before.amplitude) < noise or abs(last.ratio / before.ratio - 1) > 0.06:
-        return False
-    amplitudes = [block.amplitude for block in blocks[-10:]]
-    earlier, then, now = sum(amplitudes[:3]) / 3, sum(amplitudes[4:7]) / 3, sum(amplitudes[8:]) / 2
-    allowed = STEP_MM + STEP_SHARE * min(now, then) + noise + 3 * abs(then - earlier)
-    is_steady = abs(before.ratio**2 / (last.ratio * blocks[-8].ratio) - 1) < 0.02
-    return is_steady and abs(now - then) > allowed and abs(amplitudes[8] - then) > allowed / 2
+    def _empty(self) -> None:
+        self.samples = 0
+        self.ratio_sum = self.square_sum = self.bend_sum = self.rise_sum = self.seconds = 0.0
 
 
 def thin(blocks: list[Block]) -> None:

@@ -5,6 +5,7 @@ import math
 from restroll.messages import Sample
 
 LATE_S = 2.0  # more delay than the quickest delivery seen, before a sample is late
+LONGEST_LEAD_S = 60.0  # a clock that gains more between two samples has jumped
 DRIFT = 0.002  # seconds per second that two clocks may part unnoticed
 SETTLE_S = 3.0  # of late samples at the pace of real time, before they count as a clock jump
 PACE = (0.8, 1.25)  # sender's seconds per real second; a backlog drains much faster
@@ -34,7 +35,21 @@ class SourceClock:
     def is_fresh(self, sample: Sample, now: float) -> bool:
         """Judge a sample that reached us at the monotonic time `now`."""
         newest, ts = self._newest, sample.ts
-        waited = 0.0 if newest is None else max(now - self._newest_at, 0.0)
+        waited = now - self._newest_at if newest is not None and now > self._newest_at else 0.0
+        if ts is not None and newest is not None and newest.ts is not None:
+            step, offset = ts - newest.ts, self._offset + DRIFT * waited
+            lag = now - ts - offset
+            if 0.0 < step < LONGEST_LEAD_S and lag <= LATE_S:  # as nearly always
+                if lag < 0.0:
+                    offset, lag = now - ts, 0.0
+                self._offset, self.lag, self.step, self.in_order = offset, lag, step, True
+                self._newest, self._newest_at, self._late_from = sample, now, None
+                self.time += step
+                return True
+        return self._judge(sample, now, waited)
+
+    def _judge(self, sample: Sample, now: float, waited: float) -> bool:
+        newest, ts = self._newest, sample.ts
         step, fresh = waited, True
         self.in_order, self.lag = True, 0.0
         if ts is not None and (newest is None or newest.ts is None):
@@ -48,7 +63,7 @@ class SourceClock:
             step = waited if now - ts > self._offset + LATE_S else 0.0
         elif ts is not None:
             advance = waited if newest is None or newest.ts is None else ts - newest.ts
-            if 0 <= advance <= waited + 30 * LATE_S:
+            if 0 <= advance <= waited + LONGEST_LEAD_S:
                 step = advance
             self._offset = min(self._offset + DRIFT * waited, now - ts)
             self.lag = now - ts - self._offset

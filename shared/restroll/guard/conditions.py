@@ -4,6 +4,7 @@ from restroll.config.setup import Setup
 from restroll.messages import AlarmChange, AlarmKind, Severity
 
 OFF_DELAY_S = 3.0
+LONGEST_STEP_S = 1.0  # of the off-delay, for one sample: time without data proves nothing
 
 
 class Conditions:
@@ -16,7 +17,7 @@ class Conditions:
         self.severities: dict[AlarmKind, Severity] = {}
         self.active: tuple[AlarmKind, ...] = ()
         self.changes: list[AlarmChange] = []
-        self._better_since: dict[AlarmKind, float] = {}
+        self._better_since: dict[AlarmKind, tuple[float, float]] = {}  # and when last seen
 
     def severity(self, kind: AlarmKind) -> Severity:
         return self.severities.get(kind, Severity.NONE)
@@ -34,7 +35,10 @@ class Conditions:
             if self._better_since:
                 self._better_since.pop(kind, None)
             return found > present
-        return time - self._better_since.setdefault(kind, time) >= off_delay_s
+        since, seen = self._better_since.get(kind, (time, time))
+        since += max(time - seen - LONGEST_STEP_S, 0.0)
+        self._better_since[kind] = (since, time)
+        return time - since >= off_delay_s
 
     def change(self, kind: AlarmKind, severity: Severity, message: str) -> None:
         """Set a severity. A cleared alarm is reported with the severity that it had."""
@@ -59,6 +63,5 @@ class Conditions:
         self.severities = dict(severities)
         self.active = tuple(each for each in AlarmKind if each in severities)
 
-    def restart_delays(self) -> None:
-        """Time without data proves nothing, so it does not count towards an off-delay."""
-        self._better_since.clear()
+    def restart_delay(self, kind: AlarmKind) -> None:
+        self._better_since.pop(kind, None)

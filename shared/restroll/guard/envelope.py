@@ -37,11 +37,12 @@ class Envelope:
         self.floor = min(self.speeds)
         """The lowest safe speed that the roll can have."""
         self._lowest = array("d", accumulate(self.speeds, min))
-        self._floor_at = self.diameters[self.speeds.index(self.floor)]
+        self.floor_at = self.diameters[self.speeds.index(self.floor)]
+        """The diameter at which it has it."""
 
     def lowest(self, diameter: float) -> float:
         """The lowest safe speed from `diameter` down to the end."""
-        if diameter >= self._floor_at:
+        if diameter >= self.floor_at:
             return self.floor
         return interpolate(self.diameters, self._lowest, diameter)
 
@@ -77,7 +78,7 @@ class BrakingCurve:
         diameters = self.envelope.diameters
         later = math.sqrt(max(diameter * diameter - self._area_per_metre * web_ahead, 0.0))
         then = interpolate(diameters, self._limits, later)
-        return min(then, interpolate(diameters, self._limits, diameter))
+        return min(then, interpolate(diameters, self._limits, diameter)) if web_ahead else then
 
     def diameter_for(self, speed: float) -> float:
         """The diameter at which the curve falls under `speed`."""

@@ -17,7 +17,7 @@ NEW_ROLL_FACTOR = 1.3  # how much larger it has to be if the old one was not nea
 
 
 class Finding(Enum):
-    ON_TRACK = auto()
+    FIRST = auto()
     MOVED = auto()
     """The same roll goes on from a smaller diameter, unseen in between."""
     CHANGING = auto()
@@ -55,23 +55,32 @@ class Follower(Struct):
             if self.left is not None:
                 self.left.advance(rotation * seconds)
 
-    def follow(
+    def stays_on_track(self, reading: float, rotation: float, seconds: float) -> bool:
+        """Let the roll turn for `seconds`, and take the reading if it is as expected."""
+        track = self.track
+        if track is None or self.left is not None or seconds > GAP_S:
+            self.advance(rotation, seconds)
+        else:
+            track.advance(rotation * seconds)
+        if track is None or self.gap_s or not track.correct(reading):
+            return False
+        self.rotation, self.stood, self.stray = rotation, False, None
+        return True
+
+    def explain(
         self, reading: float, rotation: float, seconds: float, splice: float, idle: bool
     ) -> Finding:
-        """Judge a reading that came `seconds` after the one before."""
+        """Judge a reading that did not stay on the track."""
         track = self.track
         if track is None:
             self.track = Track(reading)
-            return self._settle(Finding.ON_TRACK, rotation)
+            return self._settle(Finding.FIRST, rotation)
         if self.gap_s:
             # Twice the turns: the press may have sped up meanwhile.
             least = track.after(2 * max(rotation, self.rotation, 1) * self.gap_s)
             if least - track.tolerance <= reading <= track.diameter + track.tolerance:
                 track.move_to(reading)
                 return self._settle(Finding.MOVED, rotation)
-        elif track.correct(reading):
-            self.rotation, self.stood, self.stray = rotation, False, None
-            return Finding.ON_TRACK
         self.stood = self.stood or idle
         stray = self.stray
         slack = track.tolerance + track.diameter - track.after(rotation * seconds)
@@ -79,12 +88,12 @@ class Follower(Struct):
             stray = self.stray = _Stray(reading)
         else:
             stray.diameter, stray.samples = reading, stray.samples + 1
-            stray.seconds += seconds
+            stray.seconds += min(seconds, GAP_S)
         confirm_s = CONFIRM_STANDING_S if idle else CONFIRM_S
         confirmed = stray.samples >= CONFIRM_SAMPLES and stray.seconds >= confirm_s
-        return self._explain(track, reading, rotation, splice, confirmed)
+        return self._cause(track, reading, rotation, splice, confirmed)
 
-    def _explain(
+    def _cause(
         self, track: Track, reading: float, rotation: float, splice: float, confirmed: bool
     ) -> Finding:
         if self.left is not None and abs(reading - self.left.diameter) < self.left.tolerance:

@@ -23,6 +23,8 @@ class SlowDownRule:
         if not present and (seconds is None or seconds > NOTICE_S):
             return
         lowest = result.lowest_safe_speed_m_s or 0.0
+        if result.limit_reason in ("vibration", "roller"):  # these hold for the rest of the roll
+            lowest = min(lowest, result.speed_limit_m_s / LIMIT_MARGIN)
         too_fast = speed > lowest * (TOO_FAST_CLEARS if present else TOO_FAST)
         if seconds is None or seconds > NOTICE_CLEARS_S or not too_fast:
             conditions.clear(kind, time, "No need to slow down now.")

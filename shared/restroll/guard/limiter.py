@@ -3,13 +3,14 @@
 import math
 
 from restroll.guard.loading import Loading
-from restroll.guard.lookahead import seconds_between
+from restroll.guard.outlook import AREA, Outlook
 from restroll.guard.rules import LIMIT_MARGIN
 from restroll.guard.track import Track
 from restroll.messages import Assessment
 
 VIBRATION_SLOWDOWN = 0.9  # of the speed at which vibration was critical
 SPEED_SMOOTHING_S = 1.0
+SPEED_CHANGE = 0.03  # more is no noise
 USUAL_LAG_S = 0.3  # the jitter of a healthy network, which the margins cover
 
 
@@ -23,6 +24,7 @@ class Limiter:
         """The web speed, smoothed."""
         self.interval_s = 0.0
         """Between samples: the next limit comes that much later."""
+        self._outlook: Outlook | None = None
         self.fall_back("no_data")
 
     def floor(self) -> float:
@@ -43,45 +45,44 @@ class Limiter:
     def follow(self, result: Assessment, track: Track, step: float, lag: float) -> None:
         """Set the limit from a trusted sample, and fill in the assessment's forecasts."""
         loading, speed = self._loading, result.web_speed_m_s or 0.0
-        if abs(speed - self.speed) > 0.03 * speed:
-            self.speed = speed
+        figures, change = loading.figures, speed - self.speed
+        if -SPEED_CHANGE * speed < change < SPEED_CHANGE * speed:
+            self.speed += change * (step / SPEED_SMOOTHING_S if step < 0.5 else 0.5)
         else:
-            self.speed += (speed - self.speed) * min(step / SPEED_SMOOTHING_S, 0.5)
-        self.interval_s += (step - self.interval_s) * (0.1 if self.interval_s else 1)
+            self.speed = speed
+        self.interval_s += (step - self.interval_s) * (0.1 if self.interval_s else 1.0)
 
-        diameter = track.diameter
-        reading = result.diameter_mm or diameter
-        if reading < diameter and (diameter - reading) ** 2 > 16 * track.noise:
-            diameter = reading  # more than noise: believe the worse of the two
-        diameter /= 1e3
-        press, scale = result.setup.press, loading.roll.learner.cautious
-        look_ahead = loading.look_ahead
-        curve = look_ahead.curve(track, scale, diameter)
-        reaction_s = press.reaction_s + self.interval_s + (lag if lag > USUAL_LAG_S else 0.0)
-        brakes_at = curve.diameter_for(max(speed, press.max_speed_m_s))
-        caliper_mm = look_ahead.caliper_mm(track)
-        if seconds_between(diameter, brakes_at, curve.caliper * 1e3, 1.0) > 100 * reaction_s + 1:
-            limit = math.inf  # most of a roll's life: nothing to brake for at any speed yet
+        diameter, outlook = track.diameter, self._outlook
+        short = diameter - (result.diameter_mm or diameter)
+        if short > 0.0 and short * short > 16.0 * track.noise:
+            diameter -= short  # more than noise: believe the worse of the two
+        if outlook is None or not outlook.holds(loading, track, diameter):
+            outlook = self._outlook = Outlook(loading, track, diameter)
+        reaction_s = figures.reaction_s + self.interval_s + (lag if lag > USUAL_LAG_S else 0.0)
+        square, top = diameter * diameter, figures.top_speed
+        web = (speed if speed > top else top) * (reaction_s + 1.0)
+        is_free = square - web * outlook.square_per_metre > outlook.free_above
+        if is_free and loading.roll.vibration_cap_m_s is None:  # most of a roll's life
+            self.limit, self.reason = loading.ceiling.speed_limit_m_s, loading.ceiling.reason
         else:
             # The press may speed up to the limit before the next one takes hold.
-            fastest = max(speed, min(curve.limit(diameter), press.max_speed_m_s))
-            limit = curve.limit(diameter, fastest * reaction_s)
-        self.limit, self.reason = self._capped(
-            limit, "soft_chuck" if scale < 1 else "braking_curve"
-        )
+            curve = outlook.curve
+            fastest = max(speed, min(curve.limit(diameter / 1e3), top))
+            limit = curve.limit(diameter / 1e3, fastest * reaction_s)
+            self.limit, self.reason = self._capped(limit, outlook.reason)
 
-        lowest = result.lowest_safe_speed_m_s = look_ahead.lowest(scale, diameter)
-        if caliper_mm is None:
-            return
-        result.caliper_um = caliper_mm * 1e3
-        splice = result.setup.splice_diameter
-        result.time_to_splice_s = seconds_between(diameter, splice, caliper_mm, self.speed)
-        if self.speed > self.limit and self.reason != "top_speed":
-            result.time_to_limit_s = 0.0
-        elif self.speed > lowest * LIMIT_MARGIN:
-            passes_at = curve.diameter_for(self.speed)
-            seconds = seconds_between(diameter, passes_at, caliper_mm, self.speed)
-            result.time_to_limit_s = max(seconds - reaction_s, 0.0)
+        result.lowest_safe_speed_m_s, speed = outlook.lowest, self.speed
+        if caliper := track.caliper or outlook.configured_caliper:
+            result.caliper_um = caliper * 1e3
+            pace = AREA / (caliper * speed)
+            seconds = (square - figures.splice_mm * figures.splice_mm) * pace
+            result.time_to_splice_s = seconds if seconds > 0.0 else 0.0
+            if speed > self.limit and self.reason != "top_speed":
+                result.time_to_limit_s = 0.0
+            elif speed > outlook.lowest * LIMIT_MARGIN:
+                passes_at = outlook.passes_at(speed)
+                seconds = (square - passes_at * passes_at) * pace - reaction_s
+                result.time_to_limit_s = seconds if seconds > 0.0 else 0.0
 
     def hold(self, waited_s: float, reason: str, reading_mm: float | None = None) -> None:
         """Without a trusted sample the limit goes on falling as the roll must be running down."""

@@ -5,7 +5,7 @@ from msgspec import Struct
 from restroll.config import Config
 from restroll.config.setup import Setup
 from restroll.errors import InputError
-from restroll.guard.learning import Learner
+from restroll.guard.figures import Figures
 from restroll.guard.lookahead import LookAhead
 from restroll.guard.machine import MachineRules, ceiling
 from restroll.guard.roll import Roll, Tally
@@ -51,7 +51,7 @@ class Loading:
                 # Paper is still coming off, so the message may be early. What this roll has
                 # shown stays in force until the diameter confirms the change.
                 self.roll.follower, self.roll.follower.stood = old.follower, True
-                self.roll.learner = Learner(old.learner.scale, old.learner.cautious)
+                self.roll.learner = old.learner
                 self.roll.vibration_cap_m_s = old.vibration_cap_m_s
             self._amend(setup)
         self._announced = message
@@ -122,7 +122,7 @@ class Loading:
         return self.setup.model.natural_frequency(self.setup.splice_diameter)
 
     def _use(self, setup: Setup) -> None:
-        self.setup = setup
+        self.setup, self.figures = setup, Figures(setup)
         self.look_ahead = LookAhead(setup)
         self.sensors = SensorWatch(setup)
         self.machine, self.ceiling = MachineRules(setup), ceiling(setup.press)

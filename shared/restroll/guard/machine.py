@@ -16,6 +16,7 @@ BAND_DEADBAND = 0.01
 STEADY = 0.004  # change of the smoothed speed over the on-delay; a ramp only passes through a band
 SPENT_MM = 2.0  # over the splice diameter
 OVERLOAD_CLEARS = 0.98
+ROLLER, OVERLOAD = AlarmKind.ROLLER_CRITICAL_SPEED, AlarmKind.CORE_OVERLOAD
 
 
 def ceiling(press: PressTable) -> SpeedLimit:
@@ -35,27 +36,38 @@ class MachineRules:
         self._turning = _turning(setup.press)
         self._allowed_kg = setup.core.allowed_roll_mass_kg()
         self._lingering: tuple[float, float] | None = None  # since when, and at what speed
+        self._quiet_under = min(
+            (min(each.safe_speed, each.half_critical_band[0]) for each in self._turning.values()),
+            default=math.inf,
+        )
+        self._light_under_mm = 0.0 if self._allowed_kg else math.inf
         self.is_needed = True
         """False once it is known that there is nothing to check, and no alarm left to clear."""
 
     def check(self, conditions: Conditions, track: Track, speed: float, time: float) -> None:
         """Judge a trusted sample; `speed` is the smoothed web speed in m/s."""
-        self._check_rollers(conditions, speed if self._feeds_the_press(track) else 0.0, time)
-        self._check_core(conditions, track.diameter, time)
-        kinds = {AlarmKind.ROLLER_CRITICAL_SPEED, AlarmKind.CORE_OVERLOAD}
-        self.is_needed = bool(self._turning or self._allowed_kg or kinds & {*conditions.active})
+        active = conditions.active
+        if speed > self._quiet_under or ROLLER in active:
+            self._check_rollers(conditions, speed, time, self._feeds_the_press(track))
+        else:
+            self._lingering = None
+        if track.diameter > self._light_under_mm or OVERLOAD in active:
+            self._check_core(conditions, track.diameter, time)
+        self.is_needed = bool(self._turning or self._allowed_kg or conditions.active)
 
     def _feeds_the_press(self, track: Track) -> bool:
-        """An arm that is spun up, or coasts after the cut, says nothing about the web."""
+        """An arm that is spun up, or coasts after the cut, may be slower than the web."""
         spent = track.diameter < self._setup.splice_diameter * 1e3 + SPENT_MM
         return len(self._setup.press.unwinders) == 1 or not (track.caliper is None or spent)
 
-    def _check_rollers(self, conditions: Conditions, speed: float, time: float) -> None:
-        kind = AlarmKind.ROLLER_CRITICAL_SPEED
+    def _check_rollers(
+        self, conditions: Conditions, speed: float, time: float, feeds: bool
+    ) -> None:
+        kind = ROLLER
         present = conditions.severity(kind)
         if self._lingering is None or abs(speed - self._lingering[1]) > STEADY * speed:
             self._lingering = (time, speed)
-        lingers = bool(present) or time - self._lingering[0] >= ON_DELAY_S
+        lingers = feeds and (bool(present) or time - self._lingering[0] >= ON_DELAY_S)
         found, name = max(
             (
                 (_severity(table, speed, present, lingers), name)
@@ -70,13 +82,14 @@ class MachineRules:
             conditions.change(kind, found, _roller_message(name, self._turning[name], speed))
 
     def _check_core(self, conditions: Conditions, diameter_mm: float, time: float) -> None:
-        kind, model = AlarmKind.CORE_OVERLOAD, self._setup.model
+        kind, model = OVERLOAD, self._setup.model
         width = self._setup.unwinder.roll_width_mm / 1e3
         mass, allowed = (
             roll_mass(model.core, model.paper, width, diameter_mm / 1e3),
             self._allowed_kg,
         )
         if not allowed or mass <= allowed * (OVERLOAD_CLEARS if conditions.severity(kind) else 1):
+            self._light_under_mm = max(self._light_under_mm, diameter_mm)
             conditions.clear(kind, time, "The roll is within the weight that its core bears.")
         elif conditions.is_due(kind, Severity.WARNING, time):
             conditions.change(
@@ -104,8 +117,8 @@ def _severity(table: TurningTable, speed: float, present: Severity, lingers: boo
 def _roller_message(name: str, table: TurningTable, speed: float) -> str:
     if speed > table.safe_speed:
         return (
-            f"At {speed:.1f} m/s, {name} runs at {speed / table.critical_speed:.0%} of its critical "
-            f"speed. Slow to {math.floor(table.safe_speed * 10) / 10:.1f} m/s or less."
+            f"At {speed:.1f} m/s, {name} runs at {speed / table.critical_speed:.0%} of its "
+            f"critical speed. Slow to {math.floor(table.safe_speed * 10) / 10:.1f} m/s or less."
         )
     low, high = table.half_critical_band
     return (

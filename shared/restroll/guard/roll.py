@@ -26,6 +26,8 @@ class Tally(Struct):
     def add(self, result: Assessment, diameter_mm: float, speed: float, seconds: float) -> None:
         self.ended, self.end_diameter_mm = result.ts, diameter_mm
         self.running_s += seconds
+        if not self.start_diameter_mm:
+            self.start_diameter_mm = diameter_mm
         ratio = result.frequency_ratio or 0.0
         if ratio > self.peak_ratio:
             self.peak_ratio = ratio

@@ -12,6 +12,8 @@ CRITICAL_DEADBAND = 0.02
 RATIO_CLEARS, RATIO_SLIGHT, RATIO_CLEAR_EXCESS = 0.999, 1.002, 1.04
 ON_DELAY_S = 0.75
 SMOOTHING_S = 1.0
+MOST_JITTER = 0.08  # a larger bend in the ratio is no noise
+WATCHED = 0.8  # of the safety factor
 
 VIBRATION_WARNING = 0.75  # of the limit
 VIBRATION_DEADBAND = 0.1  # of the limit
@@ -22,8 +24,11 @@ class ResonanceRule:
 
     def __init__(self) -> None:
         self._over_since: float | None = None
-        self._smoothed = 0.0
-        self._time = 0.0
+        self._smoothed = self._time = 0.0
+        self._recent = (0.0, 0.0)
+        self._jitter = 0.0
+        self.is_alert = False
+        """While it is not, only a ratio over `WATCHED` needs checking."""
 
     def check(
         self, conditions: Conditions, ratio: float, safe_speed: float, time: float, trusted: bool
@@ -31,12 +36,18 @@ class ResonanceRule:
         kind = AlarmKind.NEAR_RESONANCE
         factor = conditions.setup.unwinder.safety_factor
         present = conditions.severity(kind)
-        if ratio <= factor * RATIO_SLIGHT:
+        (first, last), step = self._recent, time - self._time
+        self._recent, bend = (last, ratio), abs(first + ratio - 2 * last) / factor
+        if bend < MOST_JITTER and step < 2:
+            self._jitter += (bend - self._jitter) * 0.15
+        # With few samples in the on-delay, their noise has to be allowed for.
+        slack = self._jitter * min(step, 1.0) if step < 2 else 0.0
+        if ratio <= factor * (RATIO_SLIGHT + slack):
             self._over_since = None
         elif self._over_since is None:
             self._over_since = time
         if present and ratio >= factor * (2 - RATIO_CLEAR_EXCESS):
-            self._smoothed += (ratio - self._smoothed) * min((time - self._time) / SMOOTHING_S, 0.5)
+            self._smoothed += (ratio - self._smoothed) * min(step / SMOOTHING_S, 0.5)
             self._smoothed = min(self._smoothed, max(ratio, factor * RATIO_CLEAR_EXCESS))
         else:
             self._smoothed = ratio
@@ -55,6 +66,7 @@ class ResonanceRule:
             found = Severity.NONE
         if conditions.is_due(kind, found, time if trusted else None):
             conditions.change(kind, found, _resonance_message(found, ratio, factor, safe_speed))
+        self.is_alert = self._over_since is not None
 
 
 def _resonance_message(found: Severity, ratio: float, factor: float, safe_speed: float) -> str:

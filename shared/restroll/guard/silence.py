@@ -29,7 +29,7 @@ class SilenceRule:
 
     def report(self, conditions: Conditions, now: float, limit: float, excused: bool) -> None:
         """Raise the alarm for a silence that has passed the timeout, unless it is `excused`."""
-        conditions.restart_delays()
+        conditions.restart_delay(KIND)
         if excused and KIND in conditions.severities:
             conditions.change(KIND, Severity.NONE, "The arm was idle when it last reported.")
         elif not excused and KIND not in conditions.severities:

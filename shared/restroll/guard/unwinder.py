@@ -9,13 +9,14 @@ from restroll.config import Config
 from restroll.config.setup import Setup
 from restroll.guard.clock import SourceClock
 from restroll.guard.conditions import Conditions
+from restroll.guard.describing import describe
 from restroll.guard.follower import GAP_S
-from restroll.guard.forecasts import ChuckRule, FaultRule, SlowDownRule
+from restroll.guard.forecasts import NOTICE_S, ChuckRule, FaultRule, SlowDownRule
 from restroll.guard.limiter import Limiter
 from restroll.guard.loading import Loading, LoadingMemory
 from restroll.guard.roll import Tally
-from restroll.guard.rules import ResonanceRule, check_vibration
-from restroll.guard.screening import Readings, follow, screen
+from restroll.guard.rules import VIBRATION_WARNING, WATCHED, ResonanceRule, check_vibration
+from restroll.guard.screening import IDLE, LATE, RUNNING, Readings, follow, screen
 from restroll.guard.silence import SilenceRule
 from restroll.messages import (
     AlarmChange,
@@ -30,6 +31,9 @@ from restroll.messages import (
 
 SUMMARY_EVERY_S = 60.0
 NO_VIBRATION_S = 5.0  # without a reading, before learning is said to be off
+
+NEAR, VIBRATING, SOFT = AlarmKind.NEAR_RESONANCE, AlarmKind.VIBRATION_HIGH, AlarmKind.CHUCK_SOFT
+SLOW_DOWN, FAULT = AlarmKind.SLOW_DOWN_AHEAD, AlarmKind.SENSOR_FAULT
 
 
 class Memory(Struct):
@@ -90,26 +94,34 @@ class UnwinderGuard:
         make things worse, but can neither lift the limit nor clear an alarm.
         """
         loading, clock, conditions = self._loading, self._clock, self._conditions
-        ts = sample.arrived if sample.ts is None else sample.ts
-        fresh = not retained and clock.is_fresh(sample, now - held_s)
+        ts = sample.ts
+        if ts is None or ts - ts:  # not a finite number
+            sample, ts = sample if ts is None else replace(sample, ts=None), sample.arrived
         readings = screen(sample, loading)
-        step = clock.step if self._recalled_ts is None else self._step_since_recall(ts, fresh)
-        if fresh:
-            follow(readings, sample, loading, step, clock.time)
-        elif not retained:
-            loading.roll.follower.advance(readings.rotation or 0.0, step)
-        result = self._describe(sample, ts, readings, readings.status if fresh else Status.LATE)
-        if not retained:
-            conditions.setup, conditions.ts = loading.setup, ts
+        if retained:
+            result = describe(sample, ts, readings, LATE, loading)
+            self._heed_missed_vibration(readings, result)
+        else:
+            fresh = clock.is_fresh(sample, now - held_s)
+            step = clock.step if self._recalled_ts is None else self._step_since_recall(ts, fresh)
+            conditions.ts = ts
             if fresh:
+                follow(readings, sample, loading, step, clock.time)
+                conditions.setup = loading.setup
                 self._silence.hear(conditions, now, clock.time)
                 if readings.fault or self._faults.is_alert:
                     self._faults.check(conditions, readings.fault, step, clock.time)
-            self._decide(readings, result, min(step, GAP_S))
+            else:
+                conditions.setup = loading.setup
+                loading.roll.follower.advance(readings.rotation or 0.0, step)
+            result = describe(sample, ts, readings, readings.status if fresh else LATE, loading)
+            self._decide(readings, result, step if step < GAP_S else GAP_S)
             if clock.in_order:
                 self.latest = result
-        elif (readings.vibration_mm or 0) >= loading.setup.unwinder.vibration_limit_mm:
-            self._heed_missed_vibration(result)
+        if readings.vibration_mm is not None:
+            self._vibration_at, result.learning = clock.time, True
+        else:
+            result.learning = clock.time - self._vibration_at < NO_VIBRATION_S
         result.speed_limit_m_s, result.limit_reason = self.limiter.limit, self.limiter.reason
         result.alarms = conditions.active
         return result
@@ -118,7 +130,7 @@ class UnwinderGuard:
         """Let time pass without a sample."""
         conditions, limiter, latest = self._conditions, self.limiter, self.latest
         silent_s = now - self._silence.heard_at
-        if silent_s >= self.setup.press.telemetry_timeout_s:
+        if silent_s >= self._loading.figures.timeout_s:
             self.status = Status.NO_DATA
             limiter.fall_back("no_data")
             conditions.setup = self.setup
@@ -145,7 +157,7 @@ class UnwinderGuard:
     def is_reporting(self, now: float) -> bool:
         """Whether fresh samples are coming in."""
         silent_s = now - self._silence.heard_at
-        return self._silence.has_heard and silent_s < self.setup.press.telemetry_timeout_s / 2
+        return self._silence.has_heard and silent_s < self._loading.figures.timeout_s / 2
 
     def summarise(self) -> None:
         """Add a summary of the loaded roll to the events, as at the end of a log."""
@@ -179,8 +191,10 @@ class UnwinderGuard:
         if self.setup.parameters != before and not self.is_idle:
             self.limiter.hold(0.0, self.limiter.reason)
 
-    def _heed_missed_vibration(self, result: Assessment) -> None:
+    def _heed_missed_vibration(self, readings: Readings, result: Assessment) -> None:
         """Critical vibration while nobody was watching still bounds the roll that is on."""
+        if (readings.vibration_mm or 0) < self._loading.figures.vibration_limit_mm:
+            return
         seen_until = self.latest.ts if self.latest else self._recalled_ts
         track = self._loading.roll.follower.track
         is_this_roll = track and (result.diameter_mm or math.inf) < 1.02 * track.diameter
@@ -194,79 +208,75 @@ class UnwinderGuard:
         step, self._recalled_ts = ts - self._recalled_ts, None
         return max(step, 2 * GAP_S) if step >= 0 else 1e6
 
-    def _describe(
-        self, sample: Sample, ts: float, readings: Readings, status: Status
-    ) -> Assessment:
-        setup, learner = self._loading.setup, self._loading.roll.learner
-        result = Assessment(setup, ts, status, sample.diameter_mm, sample.rpm, sample.vibration_mm)
-        if readings.vibration_mm is not None:
-            self._vibration_at = self._clock.time
-        result.learning = self._clock.time - self._vibration_at < NO_VIBRATION_S
-        if readings.diameter_mm is None:
-            return result
-        model, diameter = setup.model, readings.diameter_mm / 1e3
-        result.configured_chuck_factor = configured = model.chuck_factor_at(diameter)
-        result.chuck_factor = configured * learner.scale
-        if learner.estimate and learner.uncertainty:
-            result.learned_chuck_factor = configured * learner.estimate
-            result.chuck_factor_uncertainty = configured * learner.uncertainty
-        result.natural_frequency_hz = frequency = model.natural_frequency(diameter) * learner.scale
-        result.safe_speed_m_s = setup.unwinder.safety_factor * math.pi * diameter * frequency
-        result.rest_paper_mm = (readings.diameter_mm - setup.core_diameter_mm) / 2
-        result.in_validated_range = model.is_validated(diameter)
-        if readings.rotation is not None:
-            result.web_speed_m_s = math.pi * diameter * readings.rotation
-            result.frequency_ratio = readings.rotation / frequency
-        return result
-
     def _decide(self, readings: Readings, result: Assessment, step: float) -> None:
         loading, conditions, limiter = self._loading, self._conditions, self.limiter
         roll, status, time = loading.roll, result.status, self._clock.time
-        if status is not Status.LATE:
-            if status is Status.IDLE and not self.is_idle:
-                loading.summarise()
-            self.status, self.is_idle = status, status is Status.IDLE
-        if status is Status.IDLE:
+        if status is IDLE:
             self._stand(readings, result)
             return
-        trusted = status is Status.RUNNING
+        if status is not LATE:
+            self.status, self.is_idle = status, False
+        trusted, figures, active = status is RUNNING, loading.figures, conditions.active
         ratio, vibration, track = result.frequency_ratio, readings.vibration_mm, roll.follower.track
-        if ratio is not None:
-            self._resonance.check(conditions, ratio, result.safe_speed_m_s or 0.0, time, trusted)
-        if vibration is not None and readings.status is not Status.IDLE:
-            check_vibration(conditions, vibration, time if trusted else None)
-            if vibration >= result.setup.unwinder.vibration_limit_mm:
-                limiter.cap_below(result, self._clock.in_order)
-        elif trusted and roll.tally is None:  # it was the roll before that vibrated
-            conditions.clear(AlarmKind.VIBRATION_HIGH, time, "The roll has been changed.", 0.0)
+        # Here and below, a rule that has nothing to raise and nothing to clear is not called.
+        if ratio is not None and (
+            ratio > WATCHED * figures.safety_factor or NEAR in active or self._resonance.is_alert
+        ):
+            self._check_resonance(readings, result, ratio)
+        if vibration is None:
+            if active and trusted and roll.tally is None:  # it was the roll before that vibrated
+                conditions.clear(VIBRATING, time, "The roll has been changed.", 0.0)
+        elif vibration >= VIBRATION_WARNING * figures.vibration_limit_mm or VIBRATING in active:
+            self._check_vibration(readings, result, vibration)
 
         if trusted and track is not None and ratio is not None:
             learner = roll.learner
             if vibration is not None:
-                learner.add(ratio * learner.scale, max(vibration, 0.0), track.diameter, step)
+                learner.add(ratio * learner.scale, vibration, track.diameter, step)
             limiter.follow(result, track, step, self._clock.lag)
-            if learner.scale < 1 or AlarmKind.CHUCK_SOFT in conditions.severities:
+            result.speed_limit_m_s, result.limit_reason = limiter.limit, limiter.reason
+            if learner.scale < 1.0 or SOFT in active:
                 self._chuck.check(conditions, learner.scale, result.configured_chuck_factor or 0.0)
-            self._slow_down.check(conditions, result, limiter.speed, time)
+            seconds = result.time_to_limit_s
+            if (seconds is not None and seconds <= NOTICE_S) or SLOW_DOWN in active:
+                self._slow_down.check(conditions, result, limiter.speed, time)
             if loading.machine.is_needed:
                 loading.machine.check(conditions, track, limiter.speed, time)
-            self._count(result, track.diameter, step)
+            roll.tally = roll.tally or Tally(result.ts, track.diameter)
+            roll.tally.add(result, track.diameter, limiter.speed, step)
+            if time > self._summary_due:
+                self._summary_due = time + SUMMARY_EVERY_S
+                loading.summarise()
         else:
-            limiter.hold(
-                0.0, "doubtful_data", readings.diameter_mm if self._clock.in_order else None
-            )
-        if AlarmKind.SENSOR_FAULT in conditions.severities:
+            reading = readings.diameter_mm if self._clock.in_order else None
+            limiter.hold(0.0, "doubtful_data", reading)
+        if FAULT in active:
             limiter.fall_back("sensor_fault")
-        if (
-            roll.tally
-            and vibration is not None
-            and vibration >= (roll.tally.peak_vibration_mm or 0)
-        ):
-            roll.tally.peak_vibration_mm = vibration
+        tally = roll.tally
+        if tally and vibration is not None and vibration >= (tally.peak_vibration_mm or 0.0):
+            tally.peak_vibration_mm = vibration
+
+    def _check_resonance(self, readings: Readings, result: Assessment, ratio: float) -> None:
+        if readings.expected_mm is not None:  # one spike of the diameter is no reason for an alarm
+            model, scale = self._loading.figures.model, self._loading.roll.learner.scale
+            frequency = model.natural_frequency(readings.expected_mm / 1e3) * scale
+            ratio = min(ratio, (readings.rotation or 0.0) / frequency)
+        safe_speed, trusted = result.safe_speed_m_s or 0.0, result.status is RUNNING
+        self._resonance.check(self._conditions, ratio, safe_speed, self._clock.time, trusted)
+
+    def _check_vibration(self, readings: Readings, result: Assessment, vibration: float) -> None:
+        if readings.status is not IDLE:
+            time = self._clock.time if result.status is RUNNING else None
+            check_vibration(self._conditions, vibration, time)
+            if vibration >= self._loading.figures.vibration_limit_mm:
+                self.limiter.cap_below(result, self._clock.in_order)
 
     def _stand(self, readings: Readings, result: Assessment) -> None:
         """An idle arm raises nothing, but a soft chuck stays soft while its roll stays on."""
         roll, time = self._loading.roll, self._clock.time
+        if not self.is_idle:
+            self._loading.summarise()
+        self.status, self.is_idle = IDLE, True
         roll.learner.pause()
         has_paper = (readings.diameter_mm or 0) > result.setup.splice_diameter * 1e3 + 2
         for kind in self._conditions.active:
@@ -274,13 +284,3 @@ class UnwinderGuard:
             if not lasts and kind not in (AlarmKind.SENSOR_FAULT, AlarmKind.TELEMETRY_LOST):
                 self._conditions.clear(kind, time, "The arm is idle.")
         self.limiter.stand(is_empty=readings.diameter_mm is None and result.diameter_mm is not None)
-
-    def _count(self, result: Assessment, diameter_mm: float, step: float) -> None:
-        roll = self._loading.roll
-        tally = roll.tally = roll.tally or Tally(result.ts, diameter_mm)
-        tally.start_diameter_mm = tally.start_diameter_mm or diameter_mm
-        result.speed_limit_m_s, result.limit_reason = self.limiter.limit, self.limiter.reason
-        tally.add(result, diameter_mm, self.limiter.speed, step)
-        if self._clock.time > self._summary_due:
-            self._summary_due = self._clock.time + SUMMARY_EVERY_S
-            self._loading.summarise()

@@ -11,6 +11,7 @@ STEP_S = 0.25
 def ideal_run_s(roll, variant, truth):
     """Seconds to the splice at the lesser of the operator's speed and 0.8 of true resonance."""
     job = Job(roll, variant, truth)
+    job.control.set_limit(math.inf)  # without any limit the drive would never speed up
     left, time, web = job.web, 0.0, 0.0
     while True:
         midway = truth.first.diameter_with(max(left - web / 2, 0.0))

@@ -20,6 +20,12 @@ class Instruments:
         self._gauss = roll.chance("noise").gauss
         self._spikes = roll.chance("spikes")
         self._smoothed = None
+        self._scales = [variant.noise_scale] * 4
+        if variant.mixed:
+            chance = roll.chance("sensors")
+            self._scales = [chance.choice((0.1, 0.5, 1, 2, 3)) for _ in range(4)]
+        self._kept = math.exp(-1 / (variant.rate_hz * variant.wander_s)) if variant.wander_s else 0
+        self._wander = 0.0
         self._gaps = []
         if variant.gaps:
             chance = roll.chance("gaps")
@@ -28,11 +34,12 @@ class Instruments:
 
     def read(self, time, diameter_mm, rpm, vibration_mm):
         """The sample for these true values, or None in a gap."""
-        variant, gauss, scale = self._variant, self._gauss, self._variant.noise_scale
-        diameter_mm = gauss(diameter_mm, scale * DIAMETER_NOISE_MM)
-        rpm *= gauss(1.0, scale * RPM_NOISE)
-        spread = VIBRATION_NOISE_MM + VIBRATION_NOISE_SHARE * vibration_mm
-        vibration_mm = abs(gauss(vibration_mm, scale * spread))
+        variant, gauss, scales = self._variant, self._gauss, self._scales
+        diameter_mm = gauss(diameter_mm, scales[0] * DIAMETER_NOISE_MM)
+        rpm *= gauss(1.0, scales[1] * RPM_NOISE)
+        spread = scales[2] * VIBRATION_NOISE_MM + scales[3] * VIBRATION_NOISE_SHARE * vibration_mm
+        self._wander = gauss(self._kept * self._wander, math.sqrt(1 - self._kept**2))
+        vibration_mm = abs(vibration_mm + spread * self._wander)
         if variant.smoothing_s:
             vibration_mm = self._smooth(vibration_mm)
         if variant.spikes and (spikes := self._spikes).random() < SPIKE_SHARE:

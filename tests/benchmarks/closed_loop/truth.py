@@ -6,8 +6,6 @@ from dataclasses import replace
 from restroll_simulator.roll import TrueRoll
 from tests.benchmarks.closed_loop.rolls import draw_sound_share
 
-TWICE_PER_TURN_DAMPING = 0.05
-
 
 class Truth:
     def __init__(self, roll, variant):
@@ -28,7 +26,7 @@ class Truth:
             runout=roll.runout_mm / 1e3,
             runout_phase=math.radians(roll.runout_phase_deg),
         )
-        self.lets_go_at = self.drift = self.twice_per_turn = 0.0
+        self.lets_go_at = self.drift = self.twice_per_turn = self.ovality = 0.0
         chance = roll.chance("truth")
         if variant.lets_go and roll.faulty:
             self.lets_go_at = chance.uniform(0.3, 0.42)
@@ -36,8 +34,10 @@ class Truth:
             self.first = replace(self.first, model=replace(self.first.model, chuck_factor=factor))
         if variant.drift:
             self.drift = chance.uniform(-0.4, 0.4)
-        if variant.twice_per_turn:
-            self.twice_per_turn = chance.uniform(0.05e-3, 0.2e-3)
+        if variant.twice_per_turn_mm:
+            self.twice_per_turn = chance.uniform(*variant.twice_per_turn_mm) / 1e3
+        if variant.ovality:
+            self.ovality = chance.uniform(0.05e-3, 0.2e-3)
 
     def natural_frequency(self, diameter):
         roll = self._soft if diameter <= self.lets_go_at else self.first
@@ -52,5 +52,5 @@ class Truth:
             run = (roll.start_diameter - diameter) / (roll.start_diameter - roll.splice_diameter)
             roll = replace(roll, eccentricity=roll.eccentricity * (1 + self.drift * run))
         twice = 2 * ratio
-        second = self.twice_per_turn / math.hypot(1 - twice**2, 2 * TWICE_PER_TURN_DAMPING * twice)
-        return math.hypot(roll.amplitude(ratio), second)
+        second = self.twice_per_turn / math.hypot(1 - twice**2, 2 * roll.damping_ratio * twice)
+        return math.hypot(roll.amplitude(ratio), second + self.ovality)

@@ -15,7 +15,14 @@ class Variant:
     gaps: bool = False
     spikes: bool = False
     coarse: bool = False
-    twice_per_turn: bool = False
+    ovality: bool = False
+    """A level twice-per-turn component of 0.05 to 0.2 mm."""
+    twice_per_turn_mm: tuple[float, float] | None = None
+    """The range of one that resonates at half the natural frequency, far below that speed."""
+    wander_s: float = 0.0
+    """The correlation time of the vibration's noise."""
+    mixed: bool = False
+    """Each roll has sensors of its own quality."""
     drift: bool = False
     lets_go: bool = False
     stops: bool = False
@@ -28,12 +35,16 @@ VARIANTS = {
     "gaps": Variant(gaps=True),
     "spikes": Variant(spikes=True),
     "smoothed": Variant(smoothing_s=2.0),
-    "twice-per-turn": Variant(twice_per_turn=True),
+    "twice-per-turn": Variant(ovality=True),
+    "twice-resonant": Variant(twice_per_turn_mm=(0.005, 0.025)),
+    "twice-strong": Variant(twice_per_turn_mm=(0.05, 0.2)),
     "drift": Variant(drift=True),
     "lets-go": Variant(lets_go=True),
     "core-76": Variant(plant=SMALL_CORE),
     "coarse": Variant(coarse=True),
     "noisy": Variant(noise_scale=3.0),
+    "mixed-sensors": Variant(mixed=True),
+    "wandering": Variant(wander_s=1.0),
     "stop": Variant(stops=True),
     "late-start": Variant(start_mm=380.0),
 }
