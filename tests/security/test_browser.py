@@ -45,8 +45,9 @@ def test_signing_in_acknowledging_and_being_removed(service, connect, page):
     page.wait_for_url(f"{plant.url}/alarms")
     assert page.evaluate("document.cookie") == ""
 
-    row = page.get_by_role("row").filter(has_text=re.compile("vibration.high", re.IGNORECASE))
+    row = page.get_by_role("listitem").filter(has_text=re.compile("vibration.high", re.IGNORECASE))
     row.get_by_role("button", name="Acknowledge").click()
+    page.get_by_role("dialog").get_by_role("button", name="Acknowledge").click()
     press.expect(f"{UNWINDER}/alarms/vibration_high", state="acknowledged")
     plant.http.headers["Authorization"] = f"Bearer {Tokens(file).add('test', Role.VIEWER)}"
     wait_for(lambda: "anna" in [entry["user"] for entry in plant.items("/api/v1/journal")])

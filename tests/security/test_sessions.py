@@ -140,7 +140,7 @@ def test_broken_accounts_let_nobody_in(exposed, caplog):
     ],
     ids=["removal", "password", "role", "revocation"],
 )
-def test_a_change_counts_at_once_and_ends_open_streams(exposed, kind, change, status):
+def test_a_change_counts_at_once_and_ends_open_streams(exposed, caplog, kind, change, status):
     client = getattr(exposed, kind)("operator")
     with client.stream("GET", "/api/v1/events") as stream:
         events = (line for line in stream.iter_lines() if line.startswith("data:"))
@@ -149,3 +149,4 @@ def test_a_change_counts_at_once_and_ends_open_streams(exposed, kind, change, st
         assert is_problem(client.post(ACK), status)
         # Without an end there would be all six; a busy machine may have some on their way.
         assert len(list(zip(range(6), events, strict=False))) < 6
+    assert not [record for record in caplog.records if record.levelno >= logging.ERROR]

@@ -1,6 +1,7 @@
 """Reading a request's body within a size and a time."""
 
 import asyncio
+import json
 from urllib.parse import parse_qsl
 
 from starlette.exceptions import HTTPException
@@ -29,6 +30,18 @@ async def read_body(request: Request) -> bytes:
         detail = f"The request did not arrive within {BODY_TIMEOUT_S} s."
         raise HTTPException(408, detail, {"Connection": "close"}) from None
     return bytes(body)
+
+
+def check_is_text(body: bytes) -> None:
+    """Python's JSON reader takes half a surrogate pair, which nothing can then store or publish."""
+    if body.isascii() and b"\\u" not in body and b"\0" not in body:  # NULs would mean UTF-16
+        return
+    try:
+        json.dumps(json.loads(body), ensure_ascii=False).encode()
+    except UnicodeEncodeError:
+        raise HTTPException(422, "The body has half a surrogate pair, which is not text.") from None
+    except (ValueError, RecursionError):
+        return  # a form, or something that the route will refuse in its own words
 
 
 def replaying(body: bytes, receive: Receive) -> Receive:

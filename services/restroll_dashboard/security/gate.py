@@ -13,7 +13,7 @@ from restroll.accounts.roles import Role
 from restroll_dashboard.problems import NO_ACCOUNTS, problem
 from restroll_dashboard.security import origins
 from restroll_dashboard.security.access import LOCAL_USER, STRANGER, Access, Visitor
-from restroll_dashboard.security.bodies import form_fields, read_body, replaying
+from restroll_dashboard.security.bodies import check_is_text, form_fields, read_body, replaying
 from restroll_dashboard.security.rules import READING, is_page, role_needed
 from restroll_dashboard.security.streams import answer_while_allowed
 
@@ -42,6 +42,7 @@ class Gate:
             self._check_site(request, visitor)
             _check_role(visitor, needed)
             body = await read_body(request)
+            check_is_text(body)
             if visitor.session and needed and request.method not in READING:
                 _check_csrf_token(request, body, visitor)
         except ClientDisconnect:
