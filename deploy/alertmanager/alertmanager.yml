@@ -10,9 +10,9 @@ route:
       receiver: watchdog
       group_interval: 1m
       repeat_interval: 1m
-    # By press and severity, so that a new alarm does not wait for the interval of another.
+    # Each alarm on its own, or a new one would wait for the group_interval of another.
     - matchers: ['alertname="RestrollAlarm"']
-      group_by: [alertname, press, severity]
+      group_by: [alertname, press, unwinder, kind, severity]
       group_wait: 1s
       group_interval: 30s
       repeat_interval: 1h

@@ -54,8 +54,8 @@ def mounts(service):
         found[target] = source
     for name in service.get("secrets", ()):
         found[f"/run/secrets/{name}"] = COMPOSE["secrets"][name]["file"]
-    if "build" in service:
-        found["/opt/restroll/start-dashboard.sh"] = "./deploy/start-dashboard.sh"
+    if (script := "/opt/restroll/start-dashboard.sh") in service.get("command", ()):
+        found[script] = "./deploy/start-dashboard.sh"  # the image has it
     return found
 
 
@@ -110,6 +110,8 @@ class Container(Server):
             target: self.folder / target[1:] if "/" in source else stack.folder / source
             for target, source in sources.items()
         }
+        if name == "simulator":  # the configuration names a data_dir, for which it has no use
+            self.paths["/var/lib/restroll"] = self.folder / "unused"
         self._changes = stack.addresses | {key: str(path) for key, path in self.paths.items()}
         for target, source in sources.items():
             if "/" in source:
