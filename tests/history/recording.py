@@ -1,5 +1,6 @@
 """Batches as a monitor would hand them over. Times are seconds after the reference start."""
 
+import pytest
 from sqlalchemy import func, select
 
 from restroll.config.history import HistoryTable
@@ -15,6 +16,8 @@ DAY = 86_400
 SETUPS = {
     arm: Setup.configured(reference.config(reference.TWO_ARMS), "gravure-1", arm) for arm in "ab"
 }
+# For a test of logic that is the same on both databases.
+sqlite_only = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
 
 def config_for(url):

@@ -20,6 +20,7 @@ from tests.history.recording import (
     keep_house,
     roll,
     samples,
+    sqlite_only,
     table,
     together,
 )
@@ -102,6 +103,7 @@ def test_a_database_in_use_is_not_replaced(engine, database_url, backup):
     monitor.dispose()
 
 
+@sqlite_only
 def test_a_bad_backup_changes_nothing(engine, backup, tmp_path):
     Store(engine).write(samples(range(3)))
     whole, bad = backup.read_bytes(), tmp_path / "bad.db"

@@ -18,6 +18,7 @@ from tests.history.recording import (
     entry,
     keep_house,
     samples,
+    sqlite_only,
     table,
     together,
     us,
@@ -110,6 +111,7 @@ def test_limits_go_unless_in_force_or_in_an_incident(engine):
     assert left == [us(at) for at in (*range(450, 751, 50), times[-1])]
 
 
+@sqlite_only
 def test_a_step_is_small_and_an_idle_one_asks_nothing(engine, statements):
     Store(engine).write(samples(range(0, 12_000, 20)))
     keep_house(engine, DAY)
@@ -122,6 +124,7 @@ def test_a_step_is_small_and_an_idle_one_asks_nothing(engine, statements):
     assert statements == []
 
 
+@sqlite_only
 def test_a_leap_of_the_monitors_clock_deletes_nothing_for_an_hour(engine):
     Store(engine).write(samples(range(5)))
     house = Housekeeping(engine, HistoryTable())

@@ -8,7 +8,7 @@ from restroll.history import importing, schema
 from restroll.history.importing import Importer
 from restroll.logs import LogOptions, open_log
 from restroll.replay import Replay
-from tests.history.recording import DAY, START, connect, count, keep_house, table, us
+from tests.history.recording import DAY, START, connect, count, keep_house, sqlite_only, table, us
 from tests.support import reference
 
 
@@ -19,7 +19,13 @@ def log_file(tmp_path):
     def vibration(at):
         return 6 + at / 10_000 if 300 <= at < 310 or at >= 1190 else 0.3 + at % 7 / 1000
 
-    rows = (reference.reading(900 - at / 5, 10, vibration(at), ts=START + at) for at in range(1200))
+    def speed(at):  # the press obeys the limit that the first whirl brings
+        return 10 - min(max(at - 300, 0), 15) * 0.4
+
+    rows = (
+        reference.reading(900 - at / 10, speed(at), vibration(at), ts=START + at)
+        for at in range(1200)
+    )
     path = tmp_path / "log.jsonl"
     path.write_text("".join(json.dumps(row) + "\n" for row in rows))
     return path
@@ -55,6 +61,7 @@ def test_a_log_brings_incidents_rolls_and_rollups_once(engine, log_file, monkeyp
     assert table(engine, schema.rollups)[-1].samples == 1200
 
 
+@sqlite_only
 def test_an_old_log_is_kept_from_the_day_of_its_import(engine, log_file):
     take_in(engine, log_file)
     today = time.time() - START

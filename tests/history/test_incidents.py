@@ -4,7 +4,7 @@ import pytest
 
 from restroll.history import schema
 from restroll.history.store import Store
-from tests.history.recording import entry, samples, table, us
+from tests.history.recording import entry, samples, sqlite_only, table, us
 
 
 def incidents(engine, *batches):
@@ -40,6 +40,7 @@ def test_an_end_that_is_written_before_its_start_still_ends_it(engine):
 
 
 @pytest.mark.parametrize(("at", "peak"), [(100, 0.3), (900, 7), (1050, 7), (1200, 0.3)])
+@sqlite_only
 def test_the_peak_is_from_two_minutes_before_to_one_after(engine, at, peak):
     def readings(start, end):
         return samples(range(start, end, 10), lambda t: 7.0 if t == at else 0.3)

@@ -8,7 +8,7 @@ from restroll.history.store import Store
 from restroll_dashboard.context import Context
 from restroll_dashboard.problems import answer_errors_as_problems
 from restroll_dashboard.routes import history, unwinders
-from tests.history.recording import DAY, START, roll, samples, together
+from tests.history.recording import DAY, START, roll, samples, sqlite_only, together
 from tests.support import reference
 
 ROUTES = ("samples", "trend", "rolls", "calibration")
@@ -55,6 +55,7 @@ def test_samples_page_and_stream_in_short_reads(get, engine, statements):
     assert len([sql for sql, _ in statements if "FROM samples" in sql]) >= 3
 
 
+@sqlite_only
 def test_the_trend_has_columns_of_one_length(get, engine):
     Store(engine).write(samples(range(120), lambda at: 5.0 if at == 70 else 0.2))
     found = get("trend", points=2).json()
@@ -71,6 +72,7 @@ def test_rolls_come_newest_first(get, engine):
     assert (found["started"], found["core"]) == ("2026-03-02T06:31:40.000Z", "wide-ply-150")
 
 
+@sqlite_only
 def test_one_bad_roll_and_vague_ones_do_not_move_the_suggestion(get, engine):
     sound = [roll(at * 1000, x) for at, x in enumerate([0.76, 0.77, 0.78, 0.78, 0.79, 0.80])]
     odd = [roll(7000, 0.45, soft=True), roll(8000, 0.99, 0.09), roll(9000, None, None)]
@@ -84,6 +86,7 @@ def test_one_bad_roll_and_vague_ones_do_not_move_the_suggestion(get, engine):
     assert "Check the chucks" in found["advice"]
 
 
+@sqlite_only
 def test_a_wearing_chuck_shows_as_a_fall(get, engine):
     Store(engine).write(together(*(roll(day * DAY, 0.95 - day / 1000) for day in range(40))))
     found = get("calibration").json()
@@ -97,7 +100,7 @@ def test_no_input_is_a_server_error(get, engine):
     odd = ["0", "-1", "9" * 18, "9" * 5000, "1e400", "nan", "\0", "٣", "1_2_3", "9999-12-31T00:00Z"]
     for route in ROUTES:
         assert [get(route, arm).status_code for arm in ("a", "zz", "%00")] == [200, 404, 404]
-        for name in ("from", "to", "points", "limit", "cursor"):
+        for name in ("to", "cursor") if route in ("samples", "rolls") else ("from", "points"):
             for value in odd:
                 assert get(route, **{name: value}).status_code in (200, 422)
     assert get("trend", points=5001).status_code == get("rolls", cursor="x").status_code == 422

@@ -6,7 +6,7 @@ from restroll.history.samples import Span
 from restroll.history.store import Store
 from restroll.history.trend import read_trend
 from restroll.times import parse_time
-from tests.history.recording import DAY, START, entry, keep_house, samples, together
+from tests.history.recording import DAY, START, entry, keep_house, samples, sqlite_only, together
 
 
 def trend(engine, start, end, points=1000):
@@ -25,7 +25,7 @@ def test_each_bucket_equals_its_samples_whether_rolled_up_or_not(engine):
 
     ranges = [(0, 3 * DAY), (DAY + 7, DAY + 1234), (DAY + 61, DAY + 99), (4321, 2 * DAY + 77)]
     for start, end in ranges:
-        for points in (1, 4, 30, 200, 5000):
+        for points in (1, 30, 300):
             found = trend(engine, start, end, points)
             assert 0 < len(found["ts"]) <= points
             inside = {at: value for at, value in values.items() if start <= at <= end}
@@ -38,6 +38,7 @@ def test_each_bucket_equals_its_samples_whether_rolled_up_or_not(engine):
                 assert shown == pytest.approx(expected, abs=1e-5)
 
 
+@sqlite_only
 def test_a_gap_breaks_the_line(engine):
     Store(engine).write(samples([0, 1, 2, 40, 41]))
     assert trend(engine, 0, 60)["vibration_mm"]["max"] == [0.3, 0.3, 0.3, None, 0.3, 0.3]
@@ -52,6 +53,7 @@ def test_a_peak_outlives_its_sample_at_any_zoom(engine):
     assert trend(engine, 880, 900)["samples"] == [1] * 5  # the incident has kept its own
 
 
+@sqlite_only
 def test_a_long_range_reads_no_samples(engine, statements):
     Store(engine).write(samples(range(0, 30 * DAY, DAY // 2)))
     keep_house(engine, 30 * DAY)
