@@ -31,7 +31,7 @@ function part(schema, value, required) {
 
 const labelOf = (schema) => schema.title + (schema["x-unit"] ? `, ${schema["x-unit"]}` : "");
 
-function labelled(schema, input, hint = schema.description, isWide = hint?.length > 70) {
+function labelled(schema, input, hint = schema.description, isWide = false) {
   input.id = `field-${++fields}`;
   if (hint) input.setAttribute("aria-describedby", `${input.id}-hint`);
   return h("div", { class: isWide ? "field wide" : "field" },
@@ -80,7 +80,7 @@ function textPart(schema, value, required) {
     return text.split(/,?\s+|;/).filter(Boolean).map((each) => toNumber(each, schema, input));
   };
   const hint = isList ? `${schema.description ?? ""} Numbers, with spaces between them.`.trim() : undefined;
-  return { node: labelled(schema, input, hint, isList || undefined), read };
+  return { node: labelled(schema, input, hint, isList), read };
 }
 
 function choicePart(schema, value, required) {

@@ -32,7 +32,7 @@ function drawChart(figure, chart) {
     const nth = chart.curves.slice(0, index).filter((curve) => curve.style === style).length;
     return { name: label, x, y, style: patterns ? { color, width: 2, dash: patterns[nth % patterns.length] } : { color, marker: 8 } };
   });
-  const axis = (title, isLog) => ({ title, type: isLog ? "log" : "linear", minorloglabels: "complete" });
+  const axis = (title, isLog) => ({ title, type: isLog ? "log" : "linear", minorloglabels: "complete", ...(isLog && { dtick: "D2" }) });
   return draw(figure, { title: chart.title, traces, x: axis(chart.x_label, chart.log_x), y: axis(chart.y_label, chart.log_y) });
 }
 

@@ -9,6 +9,7 @@ import { STATUSES, alarmState, limitReason } from "../wording.js";
 
 const MANY = 12; // presses, beyond which the cards are small
 const MOST_ALARMS = 3;
+const OVER = 1.03; // of the limit; a press that obeys trails a falling limit by less
 const SCALE = 1.12; // of the top speed
 const filters = byId("filters");
 
@@ -21,9 +22,11 @@ function groupBy(items, key) {
 function showFigures(card, press) {
   const { web_speed_m_s: speed, speed_limit_m_s: limit } = press;
   const speedText = format.bareSpeedUnder(speed, limit);
+  const isOver = press.status === "running" && limit != null && speed > OVER * limit;
+  card.querySelector(".status").classList.toggle("over", press.is_watched && isOver);
   setFields(card, {
     name: press.press,
-    status: press.is_watched ? STATUSES[press.status] : "Not monitored",
+    status: !press.is_watched ? "Not monitored" : isOver ? "Over the limit" : STATUSES[press.status],
     speed: speedText,
     limit: format.bareLimit(limit),
     unit: format.speedUnit,
