@@ -12,14 +12,13 @@ from pydantic import BaseModel, ConfigDict, StringConstraints
 
 from restroll.csv_export import as_csv
 from restroll.errors import InputError
-from restroll.history.samples import Cursor
+from restroll.history.samples import FIELDS, Cursor
 from restroll.messages import AlarmKind, Document
 from restroll.review import incidents
 from restroll.review.footage import Footage
 from restroll.review.inquiry import Inquiry
 from restroll.review.page import CONTENT_POLICY, SpeedUnit
 from restroll.review.paging import Place
-from restroll.review.recorded import EXPORTED
 from restroll.times import parse_zone
 from restroll_dashboard.context import Period, Plant, UserName, listing
 
@@ -122,7 +121,7 @@ def incident_samples(
     if form == "csv":
         found = footage.samples()
         pages = iter(lambda: [each.document() for each in islice(found, 2000)], [])
-        return csv_download(f"incident-{number}.csv", EXPORTED, pages)
+        return csv_download(f"incident-{number}.csv", FIELDS, pages)
     page = list(islice(footage.samples(Cursor.parse(cursor) if cursor else None), limit + 1))
     more = page[limit - 1].cursor if page[limit:] else None
     body = listing((each.document() for each in page[:limit]), more)

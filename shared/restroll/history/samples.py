@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
-from sqlalchemy import Connection, Engine, select, tuple_
+from sqlalchemy import Connection, Engine, Row, select, tuple_
 
 from restroll.config.setup import Setup
 from restroll.errors import InputError, excerpt
@@ -18,6 +18,7 @@ FIELDS = (
     "ts", "press", "unwinder", "roll_id", "diameter_mm", "rpm", "vibration_mm",
     "measured_web_speed_m_s", "web_speed_m_s", "natural_frequency_hz", "chuck_factor",
     "frequency_ratio", "safe_speed_m_s", "speed_limit_m_s", "status", "alarms", "arrived",
+    "core", "paper", "roll_width_mm",  # so that a replay of an export loads the same roll
 )  # fmt: skip
 _ORDER = (samples.c.ts_us, samples.c.lag_us, samples.c.digest)
 
@@ -59,10 +60,10 @@ def unwinder_id(connection: Connection, press: str, unwinder: str) -> int | None
     return found
 
 
-def read_page(
-    engine: Engine, span: Span, size: int, after: Cursor | None = None
-) -> tuple[list[Document], Cursor | None]:
-    """Up to `size` samples in time order, and the cursor for the next page if there is one."""
+def read_rows(
+    engine: Engine, span: Span, size: int, after: Cursor | None, known: dict[int, Setup]
+) -> Sequence[Row[Any]]:
+    """Up to `size` rows in time order. The setups that they name are added to `known`."""
     start_us = max(microseconds(span.start), after.ts_us if after else 0)
     with engine.connect() as connection:
         query = select(samples).where(
@@ -71,17 +72,22 @@ def read_page(
         )
         if after:
             query = query.where(tuple_(*_ORDER) > tuple(after))
-        found = connection.execute(query.order_by(*_ORDER).limit(size + 1)).all()
-        used = connection.execute(
-            select(setups).where(setups.c.id.in_({row.setup_id for row in found}))
-        )
-        in_force = {
-            row.id: Setup.stored(span.press, span.unwinder, row.roll_id, row.parameters)
-            for row in used
-        }
+        found = connection.execute(query.order_by(*_ORDER).limit(size)).all()
+        if new := {row.setup_id for row in found} - known.keys():
+            for row in connection.execute(select(setups).where(setups.c.id.in_(new))):
+                known[row.id] = Setup.stored(span.press, span.unwinder, row.roll_id, row.parameters)
+    return found
+
+
+def read_page(
+    engine: Engine, span: Span, size: int, after: Cursor | None = None
+) -> tuple[list[Document], Cursor | None]:
+    """Up to `size` samples in time order, and the cursor for the next page if there is one."""
+    in_force: dict[int, Setup] = {}
+    found = read_rows(engine, span, size + 1, after, in_force)
     page = found[:size]
     more = Cursor(page[-1].ts_us, page[-1].lag_us, page[-1].digest) if found[size:] else None
-    return [_document(row, in_force[row.setup_id]) for row in page], more
+    return [document_of(row, in_force[row.setup_id]) for row in page], more
 
 
 def read_all(engine: Engine, span: Span, size: int = 2000) -> Iterator[list[Document]]:
@@ -93,7 +99,7 @@ def read_all(engine: Engine, span: Span, size: int = 2000) -> Iterator[list[Docu
         yield page
 
 
-def _document(row: Sequence[Any], setup: Setup) -> Document:
+def document_of(row: Sequence[Any], setup: Setup) -> Document:
     """What follows from the stored columns and the setup is not stored, but worked out again."""
     _, ts_us, _, lag_us, _, diameter_mm, rpm, vibration_mm, measured, frequency, limit, flags = row
     speed = factor = ratio = safe = None
@@ -112,5 +118,6 @@ def _document(row: Sequence[Any], setup: Setup) -> Document:
         format_time(ts_us / 1e6), setup.press_name, setup.unwinder_name, setup.roll_id,
         diameter_mm, rpm, vibration_mm, measured, speed, frequency, factor, ratio, safe,
         limit / 1e3, status, alarms, format_time((ts_us + lag_us) / 1e6),
+        setup.unwinder.core, setup.unwinder.paper, setup.unwinder.roll_width_mm,
     )  # fmt: skip
     return dict(zip(FIELDS, values, strict=True))
