@@ -52,6 +52,9 @@ def _broker_url(url: str) -> str:
 def _database_url(url: str) -> str:
     if not re.match(r"sqlite:///.|postgres(ql)?(\+psycopg)?://", url):
         raise ValueError("should look like sqlite:///restroll.db or postgresql://user@host/name")
+    if not url.startswith("sqlite") and url.partition("?")[0].count("@") > 1:
+        # Else the end of the password would be taken for the host, and appear in the log.
+        raise ValueError("in a user name or password, write @ as %40")
     if ":memory:" in url:
         raise ValueError("history needs a file; a database in memory cannot be shared")
     return url
