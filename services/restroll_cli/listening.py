@@ -15,7 +15,7 @@ from restroll.guard import UnwinderGuard
 from restroll.ingest import Delivery, Refusal, Router
 from restroll.ingest.describing import describe, describe_payload, printable
 from restroll.ingest.filters import disjoint, matches
-from restroll.ingest.sparkplug.nodes import NAMESPACE, Nodes
+from restroll.ingest.sparkplug.nodes import NAMESPACE, Nodes, is_command
 from restroll.ingest.sparkplug.wire import rebirth_request
 from restroll.link import Link, Message
 from restroll.times import format_time
@@ -90,7 +90,7 @@ class _Listener:
         print(f"Messages: {self._messages}, samples: {self._samples}, refusals: {self._refusals}")
 
     def _is_of_interest(self, topic: str) -> bool:
-        if self._router.is_own(topic):
+        if self._router.is_own(topic) or is_command(topic):
             return any(each[0] not in "+#" and matches(each, topic) for each in self._asked)
         return any(matches(each, topic) for each in self._filters)
 

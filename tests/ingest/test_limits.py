@@ -7,7 +7,7 @@ import tracemalloc
 import pytest
 
 from restroll.ingest.filters import disjoint, matches
-from tests.ingest.feeding import EXAMPLES, ROOT, TELEMETRY, Feeder, mapped
+from tests.ingest.feeding import EXAMPLES, ROOT, TELEMETRY, Feeder, mapped, readings
 
 SAMPLE = {"diameter_mm": 600, "rpm": 382}
 MAPPING = 'topic = "plc/#"\ndiameter = {path = "diameter_mm", unit = "mm"}\nrpm = {path = "rpm"}'
@@ -28,8 +28,16 @@ def padded(size):
 def test_what_is_at_a_limit_is_read_and_what_is_over_it_names_the_limit(topic, make, limit):
     feeder = mapped(MAPPING)
     assert feeder.send(topic, make(limit))[-1] == (600, 382, None)
+    assert set(map(readings, feeder.samples)) == {(600, 382, None)}
     assert not feeder.send(topic, make(limit + 1))
     assert f"limit of {limit:,}" in feeder.causes[0]
+
+
+def test_loose_json_is_mended_only_up_to_a_size():
+    feeder, start = Feeder(), "{diameter_mm: 600, rpm: 382"
+    assert feeder.send(TELEMETRY, start.ljust(499_999) + "}")
+    assert not feeder.send(TELEMETRY, start.ljust(500_000) + "}")
+    assert "limit of 500,000" in feeder.causes[0]
 
 
 def test_the_longest_waveform():
@@ -37,6 +45,16 @@ def test_the_longest_waveform():
     assert feeder.send(TELEMETRY, sample | {"vibration_waveform_mm": [0] * 131_072})[0][2] == 0
     assert feeder.send(TELEMETRY, sample | {"vibration_waveform_mm": [0] * 131_073})[0][2] is None
     assert "131,072" in feeder.causes[0]
+
+
+@pytest.mark.parametrize("topic", [TELEMETRY, "plc/1"])
+def test_the_most_waveforms_in_a_message(topic):
+    form = 'path = "vibration_waveform_mm", unit = "mm", form = "waveform", sample_rate_hz = 25'
+    feeder = mapped(f"{MAPPING}\nvibration = {{{form}}}")
+    sample = SAMPLE | {"sample_rate_hz": 25, "vibration_waveform_mm": [0] * 8}
+    assert len(feeder.send(topic, [sample] * 500)) == 500
+    assert not feeder.send(topic, [sample] * 501)
+    assert "limit of 500" in feeder.causes[0]
 
 
 def test_one_message_gives_few_refusals():

@@ -104,6 +104,14 @@ def test_a_batch_of_changes_becomes_samples_in_the_order_of_their_times():
     assert [sample.ts - START for sample in feeder.samples] == [0, 1, 2]
 
 
+@pytest.mark.parametrize("ts", [None, START])
+def test_records_with_equal_times_or_none_stay_whole(ts):
+    readings = 'diameter = {path = "d", unit = "mm"}\nrpm = {path = "n"}'
+    feeder = mapped(f'topic = "t"\ntime = "t"\n{readings}')
+    records = [{"d": 600 - step, "n": 380 + step, "t": ts} for step in range(3)]
+    assert feeder.send("t", records) == [(600, 380, None), (599, 381, None), (598, 382, None)]
+
+
 def test_a_wrong_path_is_reported_in_time():
     feeder = mapped(LISTED)
     feeder.send("plc/1", tags((1, 600), (2, 382)))

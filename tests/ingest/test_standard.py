@@ -29,6 +29,7 @@ def sample(**more):
         *(CLEAN.encode(each) for each in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")),
         CLEAN.encode("utf-16-le") + bytes(41),
         CLEAN.replace("}", ', "note": "Bahn läuft, 20 °C"}').encode("cp1252"),
+        CLEAN.replace("}", ', "note": "運転可能"}').encode("cp932"),
         CLEAN.upper(),
         CLEAN.replace('"', "'"),
         CLEAN.replace('"', ""),

@@ -9,7 +9,7 @@ from restroll.ingest.channels import Channel, Report
 from restroll.ingest.deliveries import Delivery, Refusal
 from restroll.ingest.samples import rpm_from_web, with_vibration
 from restroll.ingest.standard import APART_S
-from restroll.ingest.vibration import Amplitudes, Block
+from restroll.ingest.vibration import Amplitudes, Block, check_waveforms
 from restroll.messages import Sample
 
 SCAN_S = 0.05  # readings this close together are of one scan, and make one sample
@@ -44,13 +44,17 @@ class Joiner:
         """Take all that one message said."""
         if not reports:
             return []
+        try:
+            check_waveforms(sum(isinstance(report.value, Block) for report in reports))
+        except InputError as error:
+            self.forget(report.channel for report in reports)
+            return [Refusal("malformed", reports[0].channel.origin, str(error))]
         if now >= self.due:
             self._close_scan()
         if self._patient_until is None:
             self._patient_until = now + min(JITTER_S, *(each.max_age_s for each in self.channels))
         times = [report.ts for report in reports if report.ts is not None]
-        if len(times) == len(reports):
-            reports = sorted(reports, key=lambda report: report.ts or 0.0)
+        reports = _in_order(reports, by_time=len(times) == len(reports))
         newest = max(times, default=0.0)
         for report in reports:
             report.at = now if report.ts is None else now - (newest - report.ts)
@@ -176,6 +180,18 @@ class Joiner:
             taken.insert(0, Delivery(*self._names, self._samples, is_current=self._is_current))
         self._samples, self._refusals = [], []
         return taken
+
+
+def _in_order(reports: list[Report], by_time: bool) -> list[Report]:
+    """Where times are equal or absent, each reading's first values go together, then the second."""
+    turns: dict[tuple[Channel, float], int] = {}
+
+    def place(report: Report) -> tuple[float, int]:
+        ts = report.ts or 0.0 if by_time else 0.0
+        turn = turns[report.channel, ts] = turns.get((report.channel, ts), 0) + 1
+        return ts, turn
+
+    return sorted(reports, key=place)
 
 
 def _amplitudes(report: Report, rpm: float | None, refusals: list[Refusal]) -> Amplitudes | None:

@@ -47,13 +47,26 @@ def _parse(payload: bytes) -> Any:
     try:
         return msgspec.json.decode(payload)
     except (ValueError, msgspec.DecodeError, RecursionError):
-        text = read_text(payload)
+        pass
+    try:
+        return _parse_text(read_text(payload), payload)
+    except InputError:
+        # In Shift JIS the second byte of a character may be that of a backslash.
+        if not re.search(rb"[\x81-\xfc]\\", payload):
+            raise
+        return _parse_text(read_text(payload, "cp932"), payload)
+
+
+def _parse_text(text: str, payload: bytes) -> Any:
     try:
         try:
             return json.loads(text, strict=False)
         except ValueError as error:
-            if len(text) > MAX_MENDED_CHARACTERS or not text.startswith(("{", "[")):
+            if not text.startswith(("{", "[")):
                 raise
+            if len(text) > MAX_MENDED_CHARACTERS:
+                limit = f"over the limit of {MAX_MENDED_CHARACTERS:,} characters for mending"
+                raise ValueError(f"{error}; {limit}") from None
             try:
                 return json.loads(_TOKEN.sub(_mend, text), strict=False)
             except ValueError:
@@ -64,8 +77,8 @@ def _parse(payload: bytes) -> Any:
         raise InputError(f"not JSON ({error}): {excerpt(payload)}") from None
 
 
-def read_text(payload: bytes) -> str:
-    """The text of a PLC string: UTF-8, UTF-16 or Windows-1252, without its padding."""
+def read_text(payload: bytes, code_page: str = "cp1252") -> str:
+    """The text of a PLC string: UTF-8, UTF-16 or else the code page, without its padding."""
     check_size(payload)
     if _has_s7_header(payload):
         payload = payload[2 : 2 + payload[1]]
@@ -77,7 +90,7 @@ def read_text(payload: bytes) -> str:
         try:
             text = payload.decode()
         except UnicodeDecodeError:
-            text = payload.decode("cp1252", "replace")
+            text = payload.decode(code_page, "replace")
     return text.lstrip(_PADDING).partition("\0")[0].rstrip(_PADDING)
 
 
@@ -153,7 +166,4 @@ def _mend_bare(text: str) -> str:
         return text.lower()
     if _WHOLE_NUMBER.fullmatch(text):
         return str(int(text))
-    try:
-        return json.dumps(parse_number(text))
-    except InputError:
-        return text
+    return json.dumps(parse_number(text))  # any other word raises, which ends the mending

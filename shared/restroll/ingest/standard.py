@@ -10,9 +10,9 @@ import msgspec
 from restroll.errors import InputError, excerpt
 from restroll.ingest.dialect import Dialect
 from restroll.ingest.payloads import MAX_BATCH, MAX_MESSAGE_BYTES, check_batch, parse_json
-from restroll.ingest.samples import finite, rpm_from_web, with_vibration
+from restroll.ingest.samples import WaveformSample, finite, rpm_from_web, with_vibration
 from restroll.ingest.standard_keys import Meaning, meaning_of
-from restroll.ingest.vibration import Amplitudes, read_block
+from restroll.ingest.vibration import Amplitudes, check_waveforms, read_block
 from restroll.messages import LoadedRoll, Sample
 from restroll.numerals import PADDING
 from restroll.times import LATEST, from_epoch
@@ -33,15 +33,6 @@ class _Clean(msgspec.Struct, gc=False, forbid_unknown_fields=True):
 
 
 _decode_clean: Callable[[bytes], Any] = msgspec.json.Decoder(_Clean | list[_Clean]).decode
-
-
-def decode_telemetry(
-    payload: bytes, arrived: float, dialect: Dialect | None = None
-) -> tuple[list[Sample], list[str]]:
-    """The samples of a message, and the cause for each sample or reading that was refused."""
-    dialect = dialect or Dialect()
-    samples = decode_clean(payload, arrived, dialect)
-    return decode_tolerantly(payload, arrived, dialect) if samples is None else (samples, [])
 
 
 def decode_clean(payload: bytes, arrived: float, dialect: Dialect) -> list[Sample] | None:
@@ -77,18 +68,22 @@ def decode_clean(payload: bytes, arrived: float, dialect: Dialect) -> list[Sampl
 def decode_tolerantly(
     payload: bytes, arrived: float, dialect: Dialect
 ) -> tuple[list[Sample], list[str]]:
+    """The samples of a message, and the cause for each sample or reading that was refused."""
     written = parse_json(payload)
     refused: list[str] = []
     if not isinstance(written, list):
         return [_read(written, arrived, dialect, refused)], refused
     check_batch(len(written))
-    samples = []
+    samples, waveforms = [], 0
     for index, item in enumerate(written):
         causes: list[str] = []
         try:
             samples.append(_read(item, arrived + index * APART_S, dialect, causes))
         except InputError as error:
             causes.append(str(error))
+        else:
+            if isinstance(samples[-1], WaveformSample):
+                check_waveforms(waveforms := waveforms + 1)
         for cause in causes:
             refused.append(f"sample {index + 1} of {len(written)}: {cause}")
     return samples, refused

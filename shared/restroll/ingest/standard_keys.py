@@ -8,6 +8,7 @@ from restroll.config.sources import READING_UNITS
 from restroll.ingest.vibration import VibrationForm
 
 _LONGEST_KEY = 64
+_PUNCTUATION = re.compile(r"[\W_]")
 _FORMS = {
     "": "peak", "peak": "peak", "pk": "peak", "pp": "peak_to_peak", "pkpk": "peak_to_peak",
     "p2p": "peak_to_peak", "peak_to_peak": "peak_to_peak", "rms": "rms", "waveform": "waveform",
@@ -33,7 +34,7 @@ def _cached_meaning(key: str) -> Meaning | None:
 
 
 def _squashed(key: str) -> str:
-    return re.sub(r"[\W_]", "", re.sub("[µμ]", "u", key.lower()).replace("²", "2"))
+    return _PUNCTUATION.sub("", key.lower().replace("µ", "u").replace("μ", "u").replace("²", "2"))
 
 
 def _meanings() -> dict[str, Meaning]:

@@ -10,6 +10,7 @@ from restroll.ingest.dialect import Dialect
 
 MAX_WAVEFORM_POINTS = 131_072
 LEAST_WAVEFORM_POINTS = 8
+MAX_WAVEFORMS = 500  # for one unwinder in one message; each costs a fit, however short it is
 
 SLOWEST_HZ = (0.0, 2.0, 5.0)
 """By order. Under these, dividing by the rotation would turn a sensor's noise into an alarm."""
@@ -55,6 +56,11 @@ class VibrationForm(NamedTuple):
         if found and all(math.isfinite(amplitude or 0.0) for amplitude in found):
             return found
         return None
+
+
+def check_waveforms(count: int) -> None:
+    if count > MAX_WAVEFORMS:
+        raise InputError(f"it has more waveforms than the limit of {MAX_WAVEFORMS}")
 
 
 def read_block(written: object, rate_hz: float | None, dialect: Dialect) -> Block | None:

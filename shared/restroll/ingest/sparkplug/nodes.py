@@ -16,6 +16,11 @@ REBIRTH_BURST, REBIRTH_EVERY_S = 2, 5.0  # a birth is large, and goes to every h
 ANSWER_S = 1.0  # for a request to be answered before the next
 
 
+def is_command(topic: str) -> bool:
+    """Whether it goes from a host to a node or a device."""
+    return topic.split("/")[:3:2] in ([NAMESPACE, "NCMD"], [NAMESPACE, "DCMD"])
+
+
 class _Node:
     def __init__(self) -> None:
         self.edges: dict[str, Edge] = {}
@@ -57,8 +62,8 @@ class Nodes:
         return self._joiners.due
 
     def reads(self, topic: str) -> bool:
-        """Whether the topic is one of a mapped node's."""
-        return tuple(topic.split("/")[1:4:2]) in self._nodes
+        """Whether the topic is one that a mapped node publishes on."""
+        return tuple(topic.split("/")[1:4:2]) in self._nodes and not is_command(topic)
 
     def start_afresh(self) -> None:
         """On each new connection: whatever was sent meanwhile is lost."""
