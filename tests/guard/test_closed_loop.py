@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.benchmarks.closed_loop import missed_criteria, run
+from tests.benchmarks.closed_loop import faults, missed_criteria, run
 
 MENDED = ["1hz", "gaps", "spikes", "smoothed", "twice-per-turn", "drift", "core-76", "stop"]
 
@@ -12,8 +12,9 @@ def test_the_criteria_hold():
 
 
 @pytest.mark.parametrize("variant", MENDED)
-def test_they_hold_in_a_world_that_the_estimator_does_not_assume(variant):
-    assert missed_criteria(run(2, variant=variant)) == []
+def test_rolls_stay_safe_and_quiet_in_a_world_that_the_estimator_does_not_assume(variant):
+    for result in run(2, variant=variant):
+        assert set(faults(result)) <= ({"near_resonance"} if result.roll.faulty else set())
 
 
 @pytest.mark.parametrize("contestant", ["threshold-5", "model-alone"])

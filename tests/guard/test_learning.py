@@ -77,6 +77,27 @@ def test_a_new_roll_is_learned_afresh():
     assert "sensor_fault" not in line.raised
 
 
+@pytest.mark.parametrize(("pause_s", "announced", "samples"), [(0, 0, 11), (60, 0, 1), (0, 1, 1)])
+def test_rolls_that_are_logged_back_to_back_inherit_nothing(pause_s, announced, samples):
+    line = soft_roll()
+    line.run(obey=True)
+    line.wait(pause_s)
+    if announced:
+        line.arm.load_roll(LoadedRoll(roll_id="next"))
+    line.diameter, line.speed, line.chuck = 360, 17, 0.85  # at nearly the same rpm as before
+    result = line.run(samples / 10)[-1]
+    assert (result.speed_limit_m_s, result.alarms) == (17, ())
+    assert "sensor_fault" not in line.raised
+
+
+def test_a_spike_just_before_the_splice_is_no_new_roll():
+    line = soft_roll()
+    line.run(to=190.8, obey=True)
+    limit = line.limit
+    assert line.turn(diameter_mm=900.0).speed_limit_m_s <= limit
+    assert "chuck_soft" in line.turn().alarms
+
+
 def test_a_roll_message_that_comes_early_lifts_nothing_until_the_diameter_agrees():
     line = soft_roll()
     limit = line.limit

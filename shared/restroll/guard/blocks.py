@@ -10,6 +10,7 @@ from msgspec import Struct
 NOISE_MM, NOISE_SHARE = 0.02, 0.03
 NOISE_SAMPLES = 60  # that the measurement looks back over
 LEAST_NOISE = 0.6  # of the expected variance: a smoothed sensor looks better than it is
+COARSEST_MM = 0.26  # a larger smallest change is no rounding
 SPIKE = 4.0  # standard deviations from the neighbours
 _SPIKE_BEND = 6 * SPIKE**2
 # White noise has a roughness of 3, noise behind a filter 2, and a signal without noise 0.
@@ -49,6 +50,8 @@ class Gatherer(Struct):
     """The readings' variance over the expected one."""
     roughness: float = WHITE
     """Squared second differences over squared first ones."""
+    resolution: float = math.inf
+    """The smallest change seen so far."""
     measured: int = 2
     recent: tuple[float, float, float] | None = None
     """The last two amplitudes, and the last one's ratio."""
@@ -74,7 +77,10 @@ class Gatherer(Struct):
             return None  # a gateway that polls faster than its sensors has nothing new to say
         self.recent = (middle, amplitude, ratio)
         expected = NOISE_MM + NOISE_SHARE * (first if first < amplitude else amplitude)
-        rise = (amplitude - middle) / expected
+        rise = amplitude - middle
+        if -self.resolution < rise < self.resolution and rise:
+            self.resolution = abs(rise)
+        rise /= expected
         bend = rise + (first - middle) / expected
         bend *= bend
         if bend > _SPIKE_BEND * self.noise:
@@ -114,6 +120,8 @@ class Gatherer(Struct):
         noise = self.noise * (1 + 6 / memory)  # its first few readings say little
         expected = NOISE_MM + NOISE_SHARE * math.sqrt(square)
         variance = (noise if noise > LEAST_NOISE else LEAST_NOISE) * expected * expected / samples
+        if self.resolution < COARSEST_MM:  # a rounding error does not average out
+            variance += self.resolution**2 / 12
         if SMOOTHED[0] < self.roughness < SMOOTHED[1]:
             ratio *= math.exp(-growth * LAG_S)  # the reading tells of the ratio a moment ago
         self._empty()

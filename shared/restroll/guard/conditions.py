@@ -16,6 +16,8 @@ class Conditions:
         """Stamps the changes."""
         self.severities: dict[AlarmKind, Severity] = {}
         self.active: tuple[AlarmKind, ...] = ()
+        self.is_new_roll = False
+        """Whether this sample is the first of another roll, which inherits no off-delay."""
         self.changes: list[AlarmChange] = []
         self._better_since: dict[AlarmKind, tuple[float, float]] = {}  # and when last seen
 
@@ -35,6 +37,8 @@ class Conditions:
             if self._better_since:
                 self._better_since.pop(kind, None)
             return found > present
+        if self.is_new_roll:
+            return True
         since, seen = self._better_since.get(kind, (time, time))
         since += max(time - seen - LONGEST_STEP_S, 0.0)
         self._better_since[kind] = (since, time)

@@ -1,6 +1,5 @@
 """Tells a roll that runs down from a spike, a sensor that jumped, and a new roll. In mm."""
 
-import math
 from copy import copy
 from enum import Enum, auto
 
@@ -12,7 +11,9 @@ GAP_S = 3.0  # beyond this the turns in between are anyone's guess
 CONFIRM_SAMPLES = 3
 CONFIRM_S, CONFIRM_STANDING_S = 0.9, 5.0  # somebody may be passing the sensor of a standing roll
 NEW_ROLL_MM = 20.0  # the least that a new roll is larger than the old one
-NEARLY_SPENT_MM = 60.0  # over the splice diameter
+SPENT_MM, NEARLY_SPENT_MM = 1.0, 60.0  # over the splice diameter
+CHANGE_S = 30.0  # of silence after a spent roll
+SAME_ROTATION = 0.08
 NEW_ROLL_FACTOR = 1.3  # how much larger it has to be if the old one was not nearly spent
 
 
@@ -105,9 +106,12 @@ class Follower(Struct):
         old = max(track.diameter, 1.0)
         if reading > old + NEW_ROLL_MM:
             # After a splice the larger roll turns slower; after a sensor's jump, rpm stays.
-            slower = rotation < self.rotation * math.sqrt(old / reading)
+            other_rpm = abs(rotation - self.rotation) > SAME_ROTATION * self.rotation
+            is_spent = old < splice + SPENT_MM
             due = old < splice + NEARLY_SPENT_MM or reading > old * NEW_ROLL_FACTOR
-            if unseen or (slower and due):
+            if is_spent and rotation > 1 and (self.stood or self.gap_s > CHANGE_S):
+                return Finding.NEW_ROLL  # announced, or there was the time for it
+            if unseen or is_spent or (other_rpm and due):
                 return Finding.NEW_ROLL if confirmed else Finding.CHANGING
         innocent = unseen or track.samples < CONFIRM_SAMPLES  # or the track began on a spike
         if not confirmed or (reading > old and not innocent):

@@ -16,10 +16,13 @@ TOLERATED = 0.94  # under this the limit gives way, so a true ratio stays within
 
 # In χ², by the highest ratio that the roll has had if the fit is right. Far from resonance
 # there is no hurry, and the curve bends so little that any flaw of the sensor can mimic it.
-VERDICT_RATIOS, VERDICT_EVIDENCE = (0.5, 0.62, 0.7, 0.77), (120.0, 40.0, 20.0, 12.0)
+VERDICT_RATIOS, VERDICT_EVIDENCE = (0.5, 0.62, 0.7, 0.77, 0.84), (120.0, 40.0, 20.0, 12.0, 9.0)
 SETTLED_BLOCKS = 12  # with fewer, a verdict needs that much more
 MOST_CAUTION = 0.05  # of a soft roll's scale, that the limit gives up for its uncertainty
 SUSPICION_RATIO, SUSPICION_EVIDENCE, SUSPICION_LASTS = 0.66, 3.0, 1.5
+SUSPICION_RATIOS, SUSPICION_NEEDS = (0.72, 0.8), (SUSPICION_EVIDENCE, 0.8)
+# On a small core the ratio can grow faster than the press brakes, so a hint has to do.
+HURRIED_GROWTH, HURRIED_RATIO, HURRIED_EVIDENCE = 0.025, 0.58, 1.0
 SUSPECTED_RATIO = 0.9  # a suspicion brakes no harder than if the roll had been this close
 PROBE_FROM_RATIO, PROBE_STEP, MOST_PROBE = 0.78, 0.006, 0.05
 LASTING_EVIDENCE, ACQUITTAL_EVIDENCE = 8.0, 7.0
@@ -190,8 +193,11 @@ class Learner(Struct):
     def _suspect(self, fit: Fit, highest: float) -> None:
         """Set the scale for the limit while there is no verdict."""
         before = self.cautious
-        needed = SUSPICION_LASTS if before < 1 else SUSPICION_EVIDENCE
+        needed = interpolate(SUSPICION_RATIOS, SUSPICION_NEEDS, highest / fit.scale)
+        needed = min(needed, SUSPICION_LASTS) if before < 1 else needed
         is_close = highest > SUSPICION_RATIO * fit.scale
+        if self.blocks[-1].growth > HURRIED_GROWTH:
+            needed, is_close = HURRIED_EVIDENCE, highest > HURRIED_RATIO * fit.scale
         if fit.has_changed and is_close and fit.evidence_below(TOLERATED) > needed:
             # A ratio that is held still teaches little, so a lasting suspicion lets it creep up.
             if highest > PROBE_FROM_RATIO * fit.scale:
@@ -214,5 +220,8 @@ class Learner(Struct):
         ratio = max(last.ratio * growth, SUSPICION_RATIO * fit.lowest)
         amplitude = last.amplitude * 1.25 + 0.02
         is_open = self.cautious < 1 and not (self.is_soft and is_known)
-        is_upset = fit.doubt > 2 * self.doubt
-        self.due = (1 if is_upset else 2 if is_open else 40, ratio, amplitude**2)
+        is_close = fit.scale < TOLERATED and last.ratio > SUSPICION_RATIO * fit.scale
+        is_urgent = fit.doubt > 2 * self.doubt or (
+            is_close and fit.has_changed and not self.is_soft
+        )
+        self.due = (1 if is_urgent else 2 if is_open else 40, ratio, amplitude**2)

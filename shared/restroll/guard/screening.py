@@ -5,7 +5,7 @@ import math
 from msgspec import Struct
 
 from restroll.guard import sensors
-from restroll.guard.follower import GAP_S, Finding
+from restroll.guard.follower import GAP_S, SAME_ROTATION, Finding
 from restroll.guard.loading import Loading
 from restroll.guard.sensors import FASTEST_RPM_MM, LARGEST_DIAMETER_MM, MOST_VIBRATION_MM
 from restroll.messages import Sample, Status
@@ -14,7 +14,6 @@ from restroll.messages import Sample, Status
 RUNNING, IDLE, DOUBTFUL, LATE = Status.RUNNING, Status.IDLE, Status.DOUBTFUL, Status.LATE
 
 IDLE_RPM = 12.0  # nothing resonates this slowly, and a tachometer's noise stays under it
-SAME_ROTATION = 0.05
 LONG_GAP_S = 120.0  # time enough for one roll to end and another to run down as far
 
 

@@ -106,13 +106,14 @@ class UnwinderGuard:
             step = clock.step if self._recalled_ts is None else self._step_since_recall(ts, fresh)
             conditions.ts = ts
             if fresh:
+                roll = loading.roll
                 follow(readings, sample, loading, step, clock.time)
-                conditions.setup = loading.setup
+                conditions.setup, conditions.is_new_roll = loading.setup, loading.roll is not roll
                 self._silence.hear(conditions, now, clock.time)
                 if readings.fault or self._faults.is_alert:
                     self._faults.check(conditions, readings.fault, step, clock.time)
             else:
-                conditions.setup = loading.setup
+                conditions.setup, conditions.is_new_roll = loading.setup, False
                 loading.roll.follower.advance(readings.rotation or 0.0, step)
             result = describe(sample, ts, readings, readings.status if fresh else LATE, loading)
             self._decide(readings, result, step if step < GAP_S else GAP_S)
