@@ -12,8 +12,9 @@ CANDIDATES := python3 python python3.14 python3.13 python3.12 python3.11
 PYTHON ?= $(firstword $(shell for python in $(CANDIDATES); do \
 	$$python $(NEW_ENOUGH) 2>/dev/null && echo $$python && break; done) python3)
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --editable
+NPM := npm install --no-save --no-package-lock --no-audit --no-fund
 
-.PHONY: help demo test lint faults bench
+.PHONY: help demo test lint faults bench sparkplug-client
 # Two pips in one environment would damage it.
 .NOTPARALLEL:
 
@@ -28,13 +29,17 @@ demo: $(VENV)/.installed
 	$(BIN)/restroll demo $(ARGS)
 
 test: $(VENV)/.installed-test
-	$(BIN)/python -m pytest -n $(WORKERS) $(ARGS)
+	$(BIN)/python -m pytest -n $(WORKERS) --dist loadgroup $(ARGS)
 
 faults: $(VENV)/.installed-test
 	RESTROLL_THOROUGH=1 $(BIN)/python -m pytest tests/faults $(ARGS)
 
 bench: $(VENV)/.installed-test $(VENV)/bench/.installed
 	$(BIN)/python -m tests.benchmarks.service $(ARGS)
+
+# An independent Sparkplug publisher. Without it, the tests that use it are skipped.
+sparkplug-client: | $(BIN)/pip
+	$(NPM) --prefix $(VENV) --ignore-scripts sparkplug-client@3.2.4 sparkplug-payload@1.0.3 mqtt@4.3.8
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
@@ -59,5 +64,5 @@ $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
 	@touch $@ $(VENV)/.installed
 
 $(VENV)/bench/.installed: | $(BIN)/pip
-	npm install --prefix $(@D) --no-audit --no-fund --no-package-lock node-red@4 better-sqlite3@12
+	$(NPM) --prefix $(@D) node-red@4 better-sqlite3@12
 	@touch $@

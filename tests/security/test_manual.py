@@ -6,14 +6,13 @@ import sys
 from pathlib import Path
 
 import httpx
-import pytest
 
 from restroll.accounts.roles import Role
 from restroll_cli.child import Child
 from restroll_cli.ports import is_free
 from tests.security.hosting import ACK, NO_MONITOR, PASSWORD, csrf_token, example, issue, sign_in
 from tests.support import reference
-from tests.support.installed import find
+from tests.support.installed import require
 from tests.support.ports import HOST, reserve_port
 from tests.support.service import clean_environment
 from tests.support.waiting import wait_for
@@ -42,7 +41,7 @@ def test_the_commands_make_accounts_that_work(exposed):
 
 
 def test_the_proxy_carries_logins_writes_and_events(dashboard, tmp_path):
-    nginx = find("nginx") or pytest.skip("nginx is not installed")
+    nginx = require("nginx")
     port, trust = reserve_port(), issue(tmp_path)
     proxied = dashboard(listen=HOST, http=f'public_hosts = ["{HOST}:{port}"]')
     proxied.users.add("anna", Role.OPERATOR, PASSWORD)

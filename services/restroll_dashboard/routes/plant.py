@@ -14,6 +14,10 @@ from restroll_dashboard.context import Plant, UserName, listing
 router = APIRouter(prefix="/api/v1", tags=["plant"])
 
 
+class Roll(LoadedRoll, defer_build=False):
+    """The roll now loaded. What is left out is as configured."""
+
+
 @router.get("/presses")
 async def presses(plant: Plant) -> Document:
     """Each press with its published limit, which is null unless a monitor stands behind it."""
@@ -33,7 +37,7 @@ async def presses(plant: Plant) -> Document:
 
 @router.post("/presses/{press}/unwinders/{unwinder}/roll")
 async def load_roll(
-    plant: Plant, user: UserName, press: str, unwinder: str, roll: LoadedRoll
+    plant: Plant, user: UserName, press: str, unwinder: str, roll: Roll
 ) -> Document:
     """Say which roll is loaded, as a message on the `roll` topic does. Returns what is in force."""
     table = plant.config.presses.get(press)

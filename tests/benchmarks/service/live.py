@@ -16,7 +16,7 @@ from tests.benchmarks.service.wire import publish_packet
 from tests.support.reference import START
 
 WARM_UP_S = 4
-PROBE_EVERY_S = 4  # for each unwinder; long enough for its alarm to clear
+PROBE_EVERY = 40  # samples of an unwinder; long enough for its alarm to clear
 
 
 class Flood(NamedTuple):
@@ -68,14 +68,16 @@ def _steady(contestant, seconds, unwinders):
     traffic, rate = Traffic(unwinders, time.time()), unwinders * RATE_HZ
     first, total = WARM_UP_S * rate, (WARM_UP_S + seconds) * rate
     probed, delays, resident, cpu_s = {}, [], [], 0.0
-    processes = contestant.processes()
+    processes, raised = contestant.processes(), set()
 
     def listen(until):
         while True:
             for alarm, payload in contestant.poll(until - time.perf_counter()):
-                is_answer = b'"active":true' in payload or b'"vibration_mm":6.0' in payload
-                if is_answer and (sent := probed.pop(alarm.split("/")[1], None)):
-                    delays.append((time.perf_counter() - sent) * 1e3)
+                press = alarm.split("/")[1]
+                is_raised = b'"active":true' in payload
+                (raised.add if is_raised else raised.discard)(press)
+                if (is_raised or b'"vibration_mm":6.0' in payload) and press in probed:
+                    delays.append((time.perf_counter() - probed.pop(press)) * 1e3)
             if time.perf_counter() >= until:
                 return
 
@@ -83,9 +85,8 @@ def _steady(contestant, seconds, unwinders):
     for count in range(total):
         step, number = divmod(count, unwinders)
         sample = traffic.sample(number, step)
-        is_probe = (
-            count >= first and number < 100 and not (step - number) % (PROBE_EVERY_S * RATE_HZ)
-        )
+        is_due = count >= first and number < 100 and not (step - number) % PROBE_EVERY
+        is_probe = is_due and f"p{number}" not in raised and f"p{number}" not in probed
         if is_probe:
             sample["vibration_mm"] = PROBE_MM
         packet = publish_packet(topic(number), encode(sample))
@@ -95,7 +96,6 @@ def _steady(contestant, seconds, unwinders):
             resident.append(sum(each.memory_info().rss for each in processes) / 1e6)
         listen(began + count / rate)
         if is_probe:
-            assert f"p{number}" not in probed, "a probe raised no alarm"
             probed[f"p{number}"] = time.perf_counter()
         contestant.wire.send(packet)
     deadline = time.perf_counter() + 60
