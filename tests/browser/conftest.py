@@ -28,6 +28,7 @@ def plant(tmp_path_factory):
     finally:
         service.stop()
         service.http.close()
+        print(service.log)
 
 
 @pytest.fixture

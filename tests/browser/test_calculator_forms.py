@@ -35,7 +35,7 @@ def test_a_case_is_changed_and_its_labels_stay_text(plant, page):
     page.get_by_label("Name").first.fill(MARKUP)
     page.get_by_label("Roll width, mm").fill("4,320")
     page.get_by_role("button", name="Calculate").click()
-    expect(page.locator("#case .error")).to_contain_text("no thousands separator")
+    expect(page.locator("#refusal")).to_contain_text("no thousands separator")
 
     page.get_by_label("Roll width, mm").fill("4320,0")
     page.get_by_role("button", name="Calculate").click()

@@ -1,6 +1,6 @@
 // Requests to restroll. A failure is an Error whose message can be shown as it is.
 
-import { fill, h } from "./dom.js";
+import { fill, h, setAttribute } from "./dom.js";
 
 const ROLES = ["viewer", "operator", "engineer"];
 const TIMEOUT_MS = 120_000;
@@ -78,17 +78,22 @@ export async function repeat(seconds, task) {
 /** Submit a form by script, once at a time, with any refusal said in its `.error`. */
 export function onSubmit(form, action) {
   const failure = form.querySelector(".error");
+  const setBusy = (isBusy) => {
+    setAttribute(form, "aria-busy", isBusy && "true");
+    // Not `disabled`, which would take the keyboard's focus away.
+    for (const button of form.querySelectorAll("button:not([type=button])")) setAttribute(button, "aria-disabled", isBusy && "true");
+  };
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     if (form.hasAttribute("aria-busy")) return;
-    form.setAttribute("aria-busy", true);
+    setBusy(true);
     fill(failure);
     try {
       await action(Object.fromEntries(new FormData(form)), event.submitter);
     } catch (error) {
       fill(failure, error.message);
     } finally {
-      form.removeAttribute("aria-busy");
+      setBusy(false);
     }
   });
 }

@@ -77,9 +77,12 @@ export function alarmLane(groups, range) {
   };
 }
 
+const newest = new WeakMap(); // a drawing that a later one has overtaken must not finish
+
 /** Draw lanes into `node` over `range`, [from, to] in ms. A drag calls `onZoom` with a range. */
 export async function drawLanes(node, lanes, range, onZoom) {
   lanes = lanes.filter(Boolean);
+  newest.set(node, lanes);
   if (node.querySelectorAll("figure").length !== lanes.length) {
     discard(node);
     fill(node, lanes.map(() => h("figure", { class: "lane" })));
@@ -87,6 +90,7 @@ export async function drawLanes(node, lanes, range, onZoom) {
   const figures = [...node.children];
   const canDrag = Boolean(onZoom) && !matchMedia("(pointer: coarse)").matches; // a finger scrolls
   for (const [index, { rem, layout, ...lane }] of lanes.entries()) {
+    if (newest.get(node) !== lanes) return;
     figures[index].style.height = rem ? `${rem}rem` : "";
     const plot = await draw(figures[index], {
       ...lane,

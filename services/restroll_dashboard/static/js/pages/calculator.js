@@ -7,7 +7,8 @@ const form = byId("case");
 const { name } = form.dataset;
 const SHADES = ["#1f3f66", "#17808c", "#6c737b", "#1a1d21", "#6d93c4", "#8a6f4d"];
 const PATTERNS = { line: [undefined, "dashdot"], dashed: ["dash", "dot"] };
-let described, fields;
+let described, fields, exampleAsRead;
+let edits = 0;
 
 const encoded = (file) => new Promise((resolve, reject) => {
   const reader = new FileReader();
@@ -49,14 +50,14 @@ async function show(report) {
     report.configuration && h("section", { class: "panel" },
       h("h2", {}, "For the configuration"), h("pre", { tabindex: 0 }, report.configuration)),
     h("div", { class: "row" }, h("button", { type: "button", onclick: save }, "Export results (JSON)")));
-  byId("report").classList.remove("outdated");
   await Promise.all(report.charts.map((chart, index) => drawChart(figures[index], chart)));
 }
 
 function start(values) {
   fields = schemaForm(described.schema, values);
   fill(byId("fields"), fields.node);
-  fill(form.querySelector(".error"));
+  fill(byId("refusal"));
+  edits += 1;
 }
 
 function clearReport(text) {
@@ -65,19 +66,34 @@ function clearReport(text) {
 }
 
 onSubmit(form, async (_, submitter) => {
-  const values = fields.read();
+  const [values, editsBefore] = [fields.read(), edits];
   if (values.file) values.file = await encoded(values.file);
-  await show(await post(`/calculators/${name}`, values));
+  const drawn = show(await post(`/calculators/${name}`, values));
+  byId("report").classList.toggle("outdated", edits !== editsBefore);
   if (submitter) byId("report").scrollIntoView({ block: "start" });
+  await drawn;
 });
 
-form.addEventListener("input", ({ target }) => {
+function isExample() {
+  try {
+    return JSON.stringify({ ...fields.read(), file: undefined }) === exampleAsRead;
+  } catch {
+    return false; // a field holds what no example does
+  }
+}
+
+// A result turns grey as soon as it is no longer that of the form.
+function noteEdit() {
+  edits += 1;
   byId("report").classList.add("outdated");
-  if (target.type !== "file" || !target.files.length || !described.example) return;
+}
+
+byId("fields").addEventListener("click", ({ target }) => target.matches("button") && noteEdit());
+form.addEventListener("input", ({ target }) => {
+  noteEdit();
+  if (target.type !== "file" || !target.files.length || !isExample()) return;
   // The example's measurements, sample rate and roll must not be taken for those of the file.
   const { files } = target;
-  const isExample = JSON.stringify({ ...fields.read(), file: undefined }) === form.dataset.example;
-  if (!isExample) return;
   start({});
   form.querySelector("[type=file]").files = files;
   form.querySelector("[type=file]").focus();
@@ -86,7 +102,7 @@ form.addEventListener("input", ({ target }) => {
 
 function showExample() {
   start(described.example);
-  form.dataset.example = JSON.stringify(fields.read());
+  exampleAsRead = JSON.stringify(fields.read());
   if (may("engineer")) form.requestSubmit();
   else clearReport("An engineer can run this calculation.");
 }
