@@ -1,6 +1,6 @@
 // Requests to restroll. A failure is an Error whose message can be shown as it is.
 
-import { fill, h, setAttribute } from "./dom.js";
+import { fill, h, setAttribute, setText } from "./dom.js";
 
 const ROLES = ["viewer", "operator", "engineer"];
 const TIMEOUT_MS = 120_000;
@@ -40,8 +40,9 @@ async function request(path, options = {}) {
   }
   const isJson = response.headers.get("Content-Type")?.includes("json");
   const answer = isJson ? await response.json() : null;
-  if (!response.ok) throw new Error(answer?.detail ?? `restroll answered with status ${response.status}.`);
-  return answer;
+  if (response.ok) return answer;
+  const { status } = response;
+  throw Object.assign(new Error(answer?.detail ?? `restroll answered with status ${status}.`), { status });
 }
 
 /**
@@ -49,7 +50,7 @@ async function request(path, options = {}) {
  * wins, and a failure is said above what the node showed before.
  */
 export function loader(node, fetchData, show) {
-  const failure = h("p", { class: "error", role: "alert" });
+  const failure = h("p", { class: "error of-loading", role: "alert" });
   node.before(failure);
   let latest = 0;
   return async (...parameters) => {
@@ -61,18 +62,22 @@ export function loader(node, fetchData, show) {
       fill(failure);
       await show(data, ...parameters);
     } catch (error) {
-      if (call === latest) fill(failure, error.message);
+      if (call === latest) setText(failure, error.message);
     } finally {
       if (call === latest) node.removeAttribute("aria-busy");
     }
   };
 }
 
-/** Run `task` now, and again some seconds after each end while the page is in view. */
-export async function repeat(seconds, task) {
+/**
+ * Run `task` now, and again some seconds after each end while the page is in view. A task that
+ * is heavy for the server also rests for `rest` times as long as it took.
+ */
+export async function repeat(seconds, task, rest = 0) {
+  const started = performance.now();
   await task();
-  const again = () => (document.hidden ? setTimeout(again, 1000) : repeat(seconds, task));
-  setTimeout(again, seconds * 1000);
+  const again = () => (document.hidden ? setTimeout(again, 1000) : repeat(seconds, task, rest));
+  setTimeout(again, Math.max(seconds * 1000, rest * (performance.now() - started)));
 }
 
 /** Submit a form by script, once at a time, with any refusal said in its `.error`. */

@@ -38,11 +38,13 @@ function showAlarms(alarms, problem) {
 
 onState(({ problem, presses, alarms }) => {
   showFeed(problem, presses.every((press) => !press.is_watched));
+  document.body.classList.remove("offline");
   showAlarms(alarms, problem);
 });
 
 onLoss((problem) => {
   showFeed(problem, true);
+  document.body.classList.add("offline");
   if (!line.dataset.severity) render(line, null, () => "Alarms are not known");
   document.title = problem ? `No connection · ${title}` : title;
 });

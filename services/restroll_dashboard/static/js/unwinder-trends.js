@@ -66,9 +66,17 @@ export function liveCharts(base, first, onCurves) {
   const trendOf = (seconds, points) => get(`${base}/trend`, { from: instant(now() - seconds * 1000), to: instant(now()), points });
   const loadRecent = loader(byId("trends"), () => trendOf(windowS, 600), (trend) => { recent = trend; });
   const loadEarlier = () => trendOf(LONGEST_ROLL_S, 1200).then((trend) => { earlier = trend; }, () => {});
-  const loadCurves = loader(byId("key-chart"), () => get(`${base}/curves`), (answer) => onCurves((curves = answer)));
 
   let asked = {};
+  const fetchCurves = () => get(`${base}/curves`).catch((error) => {
+    asked = {};
+    if (error.status === 409) byId("key-chart").hidden = true; // those drawn are of another roll
+    throw error;
+  });
+  const loadCurves = loader(byId("key-chart"), fetchCurves, (answer) => {
+    byId("key-chart").hidden = false;
+    onCurves((curves = answer));
+  });
   const keepCurves = () => {
     const { core, paper, roll_width_mm: width, caliper_um: caliper, lowest_safe_speed_m_s: lowest } = state;
     const scale = state.chuck_factor / state.configured_chuck_factor;

@@ -10,6 +10,7 @@ import { limitReason } from "../wording.js";
 
 const id = byId("incident").dataset.id;
 const path = `/incidents/${encodeURIComponent(id)}`;
+const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
 let incident, trend, zoom;
 
 function obedience({ obeyed, worst_excess_m_s: excess, time_over_s: over }) {
@@ -92,6 +93,7 @@ function show() {
     status === "closed" && h("small", {}, `Closed by ${incident.closed_by}, ${format.dateTime(incident.closed)}`), h("p", {}, cause)]);
   byId("close").hidden = status === "closed";
   byId("conclusion").elements.cause.required = !cause || status === "closed";
+  byId("report").href = address(`/api/v1${path}/report`, { zone, unit: format.speedUnit, download: true });
   byId("history").href = address("/history", {
     unwinder: `${incident.press}/${incident.unwinder}`, from: trend.from, to: trend.to ?? format.instant(wholeRange()[1]),
   });
@@ -117,13 +119,11 @@ onSubmit(byId("conclusion"), async ({ cause }, submitter) => {
   await load();
 });
 
-const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
 byId("csv").href = address(`/api/v1${path}/samples`, { format: "csv" });
-byId("report").href = address(`/api/v1${path}/report`, { zone, download: true });
 byId("whole").addEventListener("click", () => zoomTo(null));
 format.onSpeedUnit(() => incident && show());
 offerWhatIf(() => ({ incident: Number(id) }));
 
 // Samples keep coming until a minute after the end; after that only people change an incident.
 const isSettled = () => trend?.to && Date.now() - Date.parse(trend.to) > 30_000;
-repeat(5, () => isSettled() || load());
+repeat(5, () => isSettled() || load(), 4);
