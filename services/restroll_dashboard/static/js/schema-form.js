@@ -55,9 +55,9 @@ function tablePart(schema, values) {
   };
 }
 
-/** "1,5" is one and a half, but "1,500" could be either. */
+/** "1,5" is one and a half, but "1,500" could be either, and in a list so could "10,20". */
 function toNumber(text, schema, input) {
-  const isAmbiguous = /^[-+]?[1-9]\d{0,2},\d{3}$/.test(text);
+  const isAmbiguous = schema.type === "array" ? text.includes(",") : /^[-+]?[1-9]\d{0,2},\d{3}$/.test(text);
   const plain = text.replace(",", ".").replace("−", "-");
   if (!isAmbiguous && /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
   input.focus();

@@ -6,7 +6,7 @@ import { byId, fill, h, render, table } from "./dom.js";
 import { dateTime, duration, number, percent, wallTime } from "./format.js";
 import { level, timeAxis } from "./lanes.js";
 
-export const withDoubt = (value, doubt) => number(value, 2) + (value != null && doubt != null ? ` ± ${number(doubt, 3)}` : "");
+export const withDoubt = (value, doubt) => number(value, 3) + (value != null && doubt != null ? ` ± ${number(doubt, 3)}` : "");
 
 function columns({ press, unwinder }) {
   const inHistory = (roll) => address("/history", { unwinder: `${press}/${unwinder}`, from: roll.started, to: roll.ended });
