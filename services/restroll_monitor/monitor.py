@@ -25,8 +25,6 @@ from restroll_monitor.recorder import GATHER_S, HUNG_DISK_S, Recorder
 from restroll_monitor.standby import HEARTBEAT_S, Standby
 
 POLL_S = 0.02
-# Half of Mosquitto's window, so that one half is assessed while the other is being synced.
-MESSAGES_PER_TURN = 10
 
 _read_command = msgspec.json.Decoder(AlarmCommand | RollCommand).decode
 
@@ -89,7 +87,7 @@ class Monitor:
             link.may_connect = self._standby.is_vacant(time.monotonic(), link.socket() is not None)
             also.append(self._standby.link.socket())
         is_waiting = recorder.is_waiting(link.received)
-        messages = link.poll(GATHER_S if is_waiting else POLL_S, also, MESSAGES_PER_TURN)
+        messages = link.poll(GATHER_S if is_waiting else POLL_S, also)
         now, wall = time.monotonic(), time.time()
         if self._standby:
             self._change_role(self._standby, bool(messages))

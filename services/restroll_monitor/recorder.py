@@ -1,9 +1,7 @@
 """Everything that the monitor keeps, and when a message is safe enough to be acknowledged."""
 
-import hashlib
 from collections import deque
 from functools import partial
-from pathlib import Path
 
 from restroll.config import Config
 from restroll.errors import RestrollError
@@ -12,9 +10,10 @@ from restroll.history.spool import Spool
 from restroll.history.writer import HistoryWriter
 from restroll.locking import lock_folder
 from restroll_monitor.disk import Disk
+from restroll_monitor.memories import Memories
 
 # A broker sends only so many messages ahead of their acknowledgements: Mosquitto 20 by default.
-GATHER_MESSAGES, GATHER_S = 8, 0.004
+GATHER_MESSAGES, GATHER_S = 8, 0.01
 SLOW_SYNC_S = 0.01  # then a message that is written is acknowledged, though not yet synced
 HUNG_DISK_S = 0.25  # then it is acknowledged anyway: the monitor must not go blind
 AT_RISK_S = 2.0
@@ -26,7 +25,7 @@ class Recorder:
 
     def __init__(self, config: Config) -> None:
         name = f"monitor-{config.monitor.id}" if config.monitor.id else "monitor"
-        self._folder = folder = config.data_dir / name
+        folder = config.data_dir / name
         taken = f"another monitor is running in {folder}; give each its own monitor.id or data_dir"
         try:
             self._lock = lock_folder(folder, taken)
@@ -36,7 +35,7 @@ class Recorder:
         self.batch = Batch()
         self.writer = HistoryWriter(config, self.spool)
         self.disk = Disk(self.spool.sync)
-        self._memory_problem: str | None = None
+        self._memories = Memories(folder)
         self._pending: deque[tuple[int, int, float]] = deque()  # ticket, received, when
         self._unwritten: deque[tuple[int, float]] = deque()
         self._committed = self._safe = self._shed = 0
@@ -87,18 +86,15 @@ class Recorder:
         """Why history is at risk, if it is."""
         if self._unwritten and now - self._unwritten[0][1] > AT_RISK_S:
             return "the disk of the data folder does not answer"
-        problems = (self.writer.problem(now), self.spool.problem or self._memory_problem)
+        problems = (self.writer.problem(now), self.spool.problem or self._memories.problem)
         return "; ".join(filter(None, problems)) or None
 
     def remember(self, name: str, memory: bytes) -> None:
         """Keep a small file for the next start. Later messages are acknowledged only after it."""
-        self.disk.submit(partial(self._replace, name, memory))
+        self.disk.submit(partial(self._memories.write, name, memory))
 
     def recall(self, name: str) -> bytes | None:
-        try:
-            return self._file(name).read_bytes()
-        except OSError:
-            return None
+        return self._memories.read(name)
 
     def close_spool(self) -> bool:
         """Put everything on disk, and say whether it got there."""
@@ -111,16 +107,3 @@ class Recorder:
     def close(self) -> None:
         self.writer.close()
         self._lock.close()
-
-    def _replace(self, name: str, memory: bytes) -> None:
-        file = self._file(name)
-        try:
-            file.with_suffix(".new").write_bytes(memory)
-            file.with_suffix(".new").replace(file)
-            self._memory_problem = None
-        except OSError as error:
-            self._memory_problem = f"alarm states cannot be saved: {error.strerror}"
-
-    def _file(self, name: str) -> Path:
-        # Some file systems ignore letter case, and some reserve names.
-        return self._folder / f"{hashlib.sha256(name.encode()).hexdigest()[:16]}.memory"

@@ -1,6 +1,7 @@
 """One press under watch: its guard, its alarms, and what has to outlive the process."""
 
 import logging
+import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -53,7 +54,8 @@ class Watch:
         self.book = AlarmBook(memory.alarms)
         self.counts = {name: Counts() for name in self.guard.unwinders}
         self.must_remember = False
-        self._revision, self._remembered_at = memory.revision, now
+        self._revision, self._remembered_at, self._look_at = memory.revision, now, now
+        self._routine_s = REMEMBER_EVERY_S * random.uniform(0.5, 1)  # so that presses take turns
         self._lessons: list[object] = []
         self._held_back: dict[str, AlarmChange] = {}
         for name in memory.arms.keys() & self.guard.unwinders.keys():
@@ -114,11 +116,11 @@ class Watch:
                     yield event
 
     def memory_if_due(self, now: float) -> bytes | None:
-        waited = now - self._remembered_at
-        if not self.must_remember and waited < REMEMBER_AT_MOST_EVERY_S:
+        if not self.must_remember and now < self._look_at:
             return None
+        waited, self._look_at = now - self._remembered_at, now + REMEMBER_AT_MOST_EVERY_S
         lessons = [_lessons(arm) for arm in self.guard.unwinders.values()]
-        if not self.must_remember and waited < REMEMBER_EVERY_S and lessons == self._lessons:
+        if not self.must_remember and waited < self._routine_s and lessons == self._lessons:
             return None
         self.must_remember, self._remembered_at, self._lessons = False, now, list(lessons)
         self._revision += 1

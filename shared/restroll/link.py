@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 HANDSHAKE_TIMEOUT_S = 10.0  # from the socket's opening to the last SUBACK
 RETRY_S = 0.5  # short, since the press has no fresh limit meanwhile
-MESSAGES_PER_POLL = 100  # so that a flood cannot hold back what has to go out
+MESSAGES_PER_POLL, BYTES_PER_POLL = 100, 64_000  # so that a flood holds back nothing that goes out
 SHORT_LIFE_S, SHORT_LIVES = 15.0, 3  # so many connections in a row this short are a loop
 
 
@@ -64,7 +64,7 @@ class Link:
         self._filters = dict.fromkeys(live_filters, 0) | dict.fromkeys(filters, 1)
         self._asked: dict[int | None, list[str]] = {}
         self._client: Client | None = None
-        self._inbox: list[Message] = []
+        self._inbox: deque[tuple[Message, int]] = deque()  # with the id to acknowledge, or 0
         self._unacknowledged: deque[int] = deque()
         self._failure: str | None = None
         self._attempted, self._short_lives = -RETRY_S, 0
@@ -74,29 +74,25 @@ class Link:
     def address(self) -> Address:
         return self._dialler.address
 
-    def poll(
-        self, timeout_s: float, also: Sequence[Any] = (), most: int = MESSAGES_PER_POLL
-    ) -> list[Message]:
+    def poll(self, timeout_s: float, also: Sequence[Any] = ()) -> list[Message]:
         """Send what waits, then return what arrives until the timeout or input on `also`."""
-        if self._client is None:
+        if self._client is None and not self._inbox:
             self._connect()
         self.flush()
-        client, inbox = self._client, self._inbox
-        if self._has_input(timeout_s, also) and client is not None:
+        client = self._client
+        # paho reads as many packets at a time as it has messages in flight, so some may be left.
+        if self._inbox:
             self.heard_at = time.monotonic()
-            for _ in range(2 * most):
-                before = len(inbox)
-                client.loop_read()
-                if len(inbox) >= most or (len(inbox) == before and not self._has_input(0, ())):
-                    break
+        elif self._has_input(timeout_s, also) and client is not None:
+            self.heard_at = time.monotonic()
+            self._read(client)
         if client is not None:
             client.loop_misc()
             if not self.ready and time.monotonic() - self._attempted > HANDSHAKE_TIMEOUT_S:
                 self._fail("it does not answer as an MQTT broker")
             if self._failure or client.socket() is None:
                 self._drop(self._failure or "the connection was closed")
-        self._inbox = []
-        return inbox
+        return self._hand_over()
 
     def socket(self) -> Any:
         """To wait on beside other sockets; None without a connection."""
@@ -171,6 +167,27 @@ class Link:
         else:
             self._client = client
 
+    def _read(self, client: Client) -> None:
+        inbox = self._inbox
+        for _ in range(2 * MESSAGES_PER_POLL):
+            before = len(inbox)
+            client.loop_read()
+            if len(inbox) >= MESSAGES_PER_POLL:
+                return
+            if len(inbox) == before and not self._has_input(0, ()):
+                return
+
+    def _hand_over(self) -> list[Message]:
+        inbox, size, messages = self._inbox, 0, list[Message]()
+        while inbox and len(messages) < MESSAGES_PER_POLL and size < BYTES_PER_POLL:
+            message, mid = inbox.popleft()
+            messages.append(message)
+            size += len(message.payload)
+            if mid:
+                self.received += 1
+                self._unacknowledged.append(mid)
+        return messages
+
     def _has_input(self, timeout_s: float, also: Sequence[Any]) -> bool:
         connection = self.socket()
         if hasattr(connection, "pending") and connection.pending():  # TLS has read ahead
@@ -202,7 +219,10 @@ class Link:
             what = "Lost" if self.ready else "Waiting for"
             log.warning("%s the broker at %s: %s", what, self.address, problem)
         self._client, self.ready, self.problem = None, False, problem
-        self._unacknowledged.clear()  # their ids mean nothing on the next connection
+        # Their ids mean nothing on the next connection.
+        self._unacknowledged.clear()
+        for _ in range(len(self._inbox)):
+            self._inbox.append((self._inbox.popleft()[0], 0))
         self._asked.clear()
         self._dialler.try_next_node()
 
@@ -238,9 +258,5 @@ class Link:
             topic = message.topic
         except UnicodeDecodeError:
             topic = "\N{REPLACEMENT CHARACTER}"
-        if message.qos and self._persistent:
-            self.received += 1
-            self._unacknowledged.append(message.mid)
-        self._inbox.append(
-            Message(topic, bytes(message.payload), bool(message.retain), bool(message.dup))
-        )
+        received = Message(topic, bytes(message.payload), bool(message.retain), bool(message.dup))
+        self._inbox.append((received, message.mid if message.qos and self._persistent else 0))

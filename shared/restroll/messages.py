@@ -60,6 +60,9 @@ class Sample(Struct, gc=False):
     """By the monitor's clock; stands in for a missing `ts`."""
     web_speed_m_s: float | None = None
     """Measured on the press, to check rpm against."""
+    once_per_turn_mm: float | None = None
+    twice_per_turn_mm: float | None = None
+    """Known only from a waveform, whose overall amplitude is `vibration_mm`."""
 
 
 class LoadedRoll(Table):
@@ -99,6 +102,8 @@ class Assessment(Struct, gc=False):
     configured_chuck_factor: float | None = None
     learned_chuck_factor: float | None = None
     chuck_factor_uncertainty: float | None = None
+    once_per_turn_mm: float | None = None
+    twice_per_turn_mm: float | None = None
     alarms: tuple[AlarmKind, ...] = ()
 
     def document(self) -> Document:

@@ -125,14 +125,17 @@ def test_what_a_full_disk_costs_is_counted(running, observed):
 def test_a_hung_disk_does_not_close_the_brokers_window(running, observed):
     plant, press, feed = running()
     press.publish(f"{UNWINDER}/roll", {"roll_id": "first"})
-    memory = wait_for(lambda: list(plant.folder.glob("restroll-data/monitor-m/*.memory")))[0]
-    time.sleep(0.5)
-    os.mkfifo(pipe := memory.with_suffix(".new"))  # opening it blocks, as a dead disk does
+    folder = plant.folder / "restroll-data/monitor-m"
+    wait_for(lambda: len(list(folder.glob("*.memory"))) == 2)
+    os.mkfifo(pipe := folder / "pipe")  # opening it blocks, as a dead disk does
+    for memory in list(folder.glob("*.memory")):
+        os.link(pipe, folder / "link")
+        (folder / "link").replace(memory)
     press.publish(f"{UNWINDER}/roll", {"roll_id": "second"})
     since = time.monotonic()
     time.sleep(30 if THOROUGH else 0)
     assert_protected(press, feed, observed, since)
-    with pipe.open("rb") as reader:
-        pipe.unlink()
-        reader.read()
+    for memory in folder.glob("*.memory"):
+        memory.unlink()
+    pipe.read_bytes()
     assert_stored_once(plant, feed.close())

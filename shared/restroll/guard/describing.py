@@ -14,6 +14,9 @@ def describe(
     result = Assessment(
         loading.setup, ts, status, sample.diameter_mm, sample.rpm, sample.vibration_mm
     )
+    if sample.once_per_turn_mm is not None:
+        result.once_per_turn_mm = sample.once_per_turn_mm
+        result.twice_per_turn_mm = sample.twice_per_turn_mm
     diameter_mm, rotation = readings.diameter_mm, readings.rotation
     if diameter_mm is None:
         return result

@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 # A commit rewrites a page for each unwinder in it, so a large plant commits less often.
 PAUSE_S, PAUSE_PER_UNWINDER_S, LONGEST_PAUSE_S = 0.1, 0.01, 1.0
 RETRY_S = 1.0
+HOUSE_AT_LEAST_EVERY_S = 2.0
 STUCK_S = 3.0  # in one transaction, before that counts as a problem
 
 
@@ -31,6 +32,7 @@ class HistoryWriter:
         self._store: Store | None = None
         self._housekeeping = Housekeeping(self._engine, self.settings)
         self._housekeeping_settings = self.settings
+        self._house_due = 0.0
         self._batch = Batch()
         self._failure: str | None = None
         self._busy_since: float | None = None
@@ -69,6 +71,8 @@ class HistoryWriter:
                     return
             elif written is None:
                 self._closing.wait(RETRY_S)
+            elif self._spool.waiting_bytes >= READ_BYTES and time.monotonic() < self._house_due:
+                continue  # a backlog goes first, but not for ever
             elif not self._keep_house():
                 self._gather(min(PAUSE_PER_UNWINDER_S * len(written.samples), LONGEST_PAUSE_S))
 
@@ -106,6 +110,7 @@ class HistoryWriter:
         return batch
 
     def _keep_house(self) -> bool:
+        self._house_due = time.monotonic() + HOUSE_AT_LEAST_EVERY_S
         if self.settings is not self._housekeeping_settings:
             self._housekeeping_settings = self.settings
             self._housekeeping = Housekeeping(self._engine, self.settings)

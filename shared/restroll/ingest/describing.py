@@ -4,7 +4,6 @@ import math
 
 from restroll.errors import InputError
 from restroll.ingest.deliveries import Delivery, Refusal
-from restroll.ingest.samples import WaveformSample
 from restroll.ingest.sparkplug import wire
 from restroll.ingest.sparkplug.nodes import NAMESPACE
 from restroll.link import Message
@@ -52,7 +51,7 @@ def _sample(sample: Sample) -> str:
         "rpm": sample.rpm,
         "vibration_mm": sample.vibration_mm,
     }
-    if isinstance(sample, WaveformSample):
+    if sample.once_per_turn_mm is not None:
         values["once_per_turn_mm"] = sample.once_per_turn_mm
         values["twice_per_turn_mm"] = sample.twice_per_turn_mm
     if sample.web_speed_m_s is not None:

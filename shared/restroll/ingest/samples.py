@@ -6,13 +6,6 @@ from restroll.ingest.vibration import Amplitudes
 from restroll.messages import Sample
 
 
-class WaveformSample(Sample, gc=False):
-    """A sample whose `vibration_mm` is the overall amplitude of a waveform."""
-
-    once_per_turn_mm: float | None = None
-    twice_per_turn_mm: float | None = None
-
-
 def finite(value: float | None, factor: float = 1.0, offset: float = 0.0) -> float | None:
     """`value` scaled, or None if it is unknown or overflows."""
     if value is None:
@@ -28,13 +21,8 @@ def rpm_from_web(web_speed_m_s: float | None, diameter_mm: float | None) -> floa
 
 
 def with_vibration(sample: Sample, amplitudes: Amplitudes | None) -> Sample:
-    if amplitudes is None:
-        return sample
-    sample.vibration_mm = amplitudes.overall_mm
-    if amplitudes.once_per_turn_mm is None:
-        return sample
-    return WaveformSample(
-        **{name: getattr(sample, name) for name in Sample.__struct_fields__},
-        once_per_turn_mm=amplitudes.once_per_turn_mm,
-        twice_per_turn_mm=amplitudes.twice_per_turn_mm,
-    )
+    if amplitudes is not None:
+        sample.vibration_mm = amplitudes.overall_mm
+        sample.once_per_turn_mm = amplitudes.once_per_turn_mm
+        sample.twice_per_turn_mm = amplitudes.twice_per_turn_mm
+    return sample

@@ -10,7 +10,7 @@ import msgspec
 from restroll.errors import InputError, excerpt
 from restroll.ingest.dialect import Dialect
 from restroll.ingest.payloads import MAX_BATCH, MAX_MESSAGE_BYTES, check_batch, parse_json
-from restroll.ingest.samples import WaveformSample, finite, rpm_from_web, with_vibration
+from restroll.ingest.samples import finite, rpm_from_web, with_vibration
 from restroll.ingest.standard_keys import Meaning, meaning_of
 from restroll.ingest.vibration import Amplitudes, check_waveforms, read_block
 from restroll.messages import LoadedRoll, Sample
@@ -82,7 +82,7 @@ def decode_tolerantly(
         except InputError as error:
             causes.append(str(error))
         else:
-            if isinstance(samples[-1], WaveformSample):
+            if samples[-1].once_per_turn_mm is not None:
                 check_waveforms(waveforms := waveforms + 1)
         for cause in causes:
             refused.append(f"sample {index + 1} of {len(written)}: {cause}")
