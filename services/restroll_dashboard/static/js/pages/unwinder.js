@@ -78,8 +78,11 @@ function showFigures(state, press) {
 
 /** The form shows the roll in force until someone starts to change it. */
 function showRoll(state) {
-  if (form.dataset.isEdited || form.contains(document.activeElement) || !state.core) return;
-  for (const name of ["roll_id", "core", "paper", "roll_width_mm"]) form.elements[name].value = state[name] ?? "";
+  if (form.dataset.isEdited || !state.core) return;
+  for (const name of ["roll_id", "core", "paper", "roll_width_mm"]) {
+    const value = String(state[name] ?? "");
+    if (form.elements[name].value !== value) form.elements[name].value = value;
+  }
 }
 
 function show({ presses, unwinders, alarms }) {
