@@ -74,7 +74,15 @@ def test_it_waits_for_an_outside_broker_and_survives_its_restart(service, connec
 def test_malformed_messages_are_counted_and_stop_nothing(service, connect):
     plant = service().start()
     press = connect(plant.broker_port)
-    bad = [b"null", b"\xff\xfe\xfd", b"{", b"[" * 100_000, b"17", b'{"rpm": 1}', b'{"diameter_mm": []}']
+    bad = [
+        b"null",
+        b"\xff\xfe\xfd",
+        b"{",
+        b"[" * 100_000,
+        b"17",
+        b'{"rpm": 1}',
+        b'{"diameter_mm": []}',
+    ]
     for payload in bad * 10:
         press.send(payload)
     press.publish("restroll/nowhere/a/telemetry", reading(191.5, 14.5))

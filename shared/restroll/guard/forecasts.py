@@ -16,6 +16,7 @@ class SlowDownRule:
 
     def __init__(self) -> None:
         self._stated = 0.0
+        self._was_ahead = False
 
     def check(self, conditions: Conditions, result: Assessment, speed: float, time: float) -> None:
         kind, seconds = AlarmKind.SLOW_DOWN_AHEAD, result.time_to_limit_s
@@ -31,12 +32,13 @@ class SlowDownRule:
         elif (
             conditions.is_due(kind, Severity.ADVISORY, time)
             or lowest < self._stated * (1 - RESTATE)
+            or (self._was_ahead and seconds < 1)
         ):  # fmt: skip
-            self._stated = lowest
-            when = f"will pass the limit in {seconds:.0f} s" if seconds >= 1 else "is at the limit"
+            self._stated, self._was_ahead = lowest, seconds >= 1
+            when = f"At {speed:.1f} m/s the press will pass the limit in {seconds:.0f} s."
+            when = when if self._was_ahead else "The press is at the limit."
             target = int(lowest * LIMIT_MARGIN * 10) / 10
-            text = f"At {speed:.1f} m/s the press {when}. Slow to {target:.1f} m/s."
-            conditions.change(kind, Severity.ADVISORY, text)
+            conditions.change(kind, Severity.ADVISORY, f"{when} Slow to {target:.1f} m/s.")
 
 
 class ChuckRule:

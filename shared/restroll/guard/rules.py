@@ -1,5 +1,7 @@
 """When a frequency ratio or a vibration reading is an alarm."""
 
+from collections.abc import Callable
+
 from restroll.guard.conditions import Conditions
 from restroll.messages import AlarmKind, Severity
 
@@ -31,8 +33,14 @@ class ResonanceRule:
         """While it is not, only a ratio over `WATCHED` needs checking."""
 
     def check(
-        self, conditions: Conditions, ratio: float, safe_speed: float, time: float, trusted: bool
+        self,
+        conditions: Conditions,
+        ratio: float,
+        floor: Callable[[], float],
+        time: float,
+        trusted: bool,
     ) -> None:
+        """The advice is `floor`, which holds down to the splice: a message stands for long."""
         kind = AlarmKind.NEAR_RESONANCE
         factor = conditions.setup.unwinder.safety_factor
         present = conditions.severity(kind)
@@ -65,18 +73,18 @@ class ResonanceRule:
         else:
             found = Severity.NONE
         if conditions.is_due(kind, found, time if trusted else None):
-            conditions.change(kind, found, _resonance_message(found, ratio, factor, safe_speed))
+            conditions.change(kind, found, _resonance_message(found, ratio, factor, floor()))
         self.is_alert = self._over_since is not None
 
 
-def _resonance_message(found: Severity, ratio: float, factor: float, safe_speed: float) -> str:
+def _resonance_message(found: Severity, ratio: float, factor: float, floor: float) -> str:
     text = f"The roll turns at {ratio:.0%} of its natural frequency; {factor:.0%} is allowed."
     if not found:
         return text
     if ratio > 1:
         return f"{text} It is above resonance. Keep clear of the unwinder and stop the press."
     stay_away = "Keep clear of the unwinder. " if found is Severity.CRITICAL else ""
-    return f"{text} {stay_away}Slow to {safe_speed * LIMIT_MARGIN - 0.05:.1f} m/s or less."
+    return f"{text} {stay_away}Slow to {int(floor * 10) / 10:.1f} m/s or less."
 
 
 def check_vibration(conditions: Conditions, vibration_mm: float, time: float | None) -> None:

@@ -262,8 +262,8 @@ class UnwinderGuard:
             model, scale = self._loading.figures.model, self._loading.roll.learner.scale
             frequency = model.natural_frequency(readings.expected_mm / 1e3) * scale
             ratio = min(ratio, (readings.rotation or 0.0) / frequency)
-        safe_speed, trusted = result.safe_speed_m_s or 0.0, result.status is RUNNING
-        self._resonance.check(self._conditions, ratio, safe_speed, self._clock.time, trusted)
+        time, trusted = self._clock.time, result.status is RUNNING
+        self._resonance.check(self._conditions, ratio, self.limiter.floor, time, trusted)
 
     def _check_vibration(self, readings: Readings, result: Assessment, vibration: float) -> None:
         if readings.status is not IDLE:

@@ -60,7 +60,7 @@ class Inquiry:
         )
         self._course, self._conduct = Course(stretches), Conduct(row, self._limits, now)
         samples = footage.samples()
-        for sample, result, (ts_us, lag_us, _) in islice(samples, MOST_SAMPLES):
+        for sample, result, (ts_us, lag_us, _), _ in islice(samples, MOST_SAMPLES):
             result.ts = footage.on_axis(ts_us, ts_us + lag_us)
             self._course.add(result)
             self._conduct.add(sample.arrived, result)

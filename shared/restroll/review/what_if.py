@@ -66,7 +66,7 @@ class WhatIf:
         try:
             for _ in self._assessed(run_up):
                 pass
-            for (sample, real, (ts_us, lag_us, _)), other in self._assessed(found):
+            for (sample, real, (ts_us, lag_us, _), _), other in self._assessed(found):
                 while severities and severities[0][0] <= sample.arrived + 0.05:
                     self._real.note_severity(*severities.popleft()[1:])
                 if footage:

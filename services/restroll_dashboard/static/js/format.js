@@ -53,6 +53,7 @@ export function bareSpeedUnder(speed, limit) {
 
 export const withUnit = (text) => (text === UNKNOWN ? text : `${text}\u00a0${speedUnit}`);
 export const speed = (value) => withUnit(bareSpeed(value));
+export const exactSpeed = (value) => withUnit(number(inSpeedUnit(value), 2 * SPEED_UNITS[speedUnit][1]));
 export const limit = (value) => withUnit(bareLimit(value));
 
 /** The monitor words its messages in m/s. Rounded down, as most speeds in them are limits. */

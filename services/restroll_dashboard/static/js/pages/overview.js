@@ -32,6 +32,8 @@ function showFigures(card, press) {
     unit: format.speedUnit,
     margin: format.percent(press.margin),
     splice: format.duration(press.time_to_splice_s),
+    frequency: format.number(press.natural_frequency_hz, 2, "Hz"),
+    safe: format.exactSpeed(press.safe_speed_m_s),
   });
   setAttribute(card.querySelector("h2 a"), "href", unwinderPath(press.press, press.unwinder));
   card.querySelector(".live").classList.toggle("stale", !press.is_watched || press.status === "no_data");
