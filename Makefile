@@ -13,17 +13,20 @@ PYTHON ?= $(firstword $(shell for python in $(CANDIDATES); do \
 	$$python $(NEW_ENOUGH) 2>/dev/null && echo $$python && break; done) python3)
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --editable
 NPM := npm install --no-save --no-package-lock --no-audit --no-fund
+# The tests start hundreds of processes, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test lint faults bench sparkplug-client
+.PHONY: help demo test test-all lint faults bench sparkplug-client
 # Two pips in one environment would damage it.
 .NOTPARALLEL:
 
 help:
-	@echo "make demo   run a broker, the monitor, the dashboard and simulated presses"
-	@echo "make test   run the tests"
-	@echo "make lint   check style, types and imports"
-	@echo "make faults run the fault tests at full length, about 20 minutes"
-	@echo "make bench  measure beside a bare client and Node-RED; needs Mosquitto and npm"
+	@echo "make demo      run a broker, the monitor, the dashboard and simulated presses"
+	@echo "make test      run the tests, but for the long ones"
+	@echo "make test-all  run them all"
+	@echo "make lint      check style, types and imports"
+	@echo "make faults    run the fault tests at full length, against the clock"
+	@echo "make bench     measure beside a bare client and Node-RED; needs Mosquitto and npm"
 
 demo: $(VENV)/.installed
 	$(BIN)/restroll demo $(ARGS)
@@ -31,8 +34,11 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest -n $(WORKERS) --dist loadgroup $(ARGS)
 
+test-all: $(VENV)/.installed-test
+	$(BIN)/python -m pytest -n $(WORKERS) --dist loadgroup -m "" $(ARGS)
+
 faults: $(VENV)/.installed-test
-	RESTROLL_THOROUGH=1 $(BIN)/python -m pytest tests/faults $(ARGS)
+	RESTROLL_THOROUGH=1 $(BIN)/python -m pytest tests/faults -m "" $(ARGS)
 
 bench: $(VENV)/.installed-test $(VENV)/bench/.installed
 	$(BIN)/python -m tests.benchmarks.service $(ARGS)

@@ -1,5 +1,6 @@
 """Fixtures for every test: brokers, a database and a browser, all private."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 
@@ -10,6 +11,16 @@ from restroll_cli.broker import EmbeddedBroker
 from tests.support import chromium, reference
 from tests.support.programs import Mosquitto, Postgres, reserve_port
 from tests.support.service import Press, Service
+
+gc.set_threshold(20_000)  # as the command does
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share their servers, and so do the browser's: keep each lot on one worker."""
+    for item in items:
+        shared = item.path.parent if item.path.parent.name == "browser" else item.path
+        item.add_marker(pytest.mark.xdist_group(f"{shared.parent.name}.{shared.stem}"))
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from restroll.config import Config
 from restroll.errors import InputError
 from restroll.ingest import Delivery, Refusal, Router
 from restroll.ingest.sparkplug import SparkplugHost
+from restroll.ingest.standard import APART_S
 from restroll.link import Link, Message
 from restroll.topics import Topics
 from restroll_monitor.backlog import Backlog
@@ -111,7 +112,7 @@ class Intake:
             except InputError as error:
                 self.refusals.add(Refusal("malformed", topic, str(error)), now)
             if item.samples:
-                self._arrived = max(self._arrived, item.samples[-1].arrived + 1e-6)
+                self._arrived = max(self._arrived, item.samples[-1].arrived + APART_S)
 
 
 def _sources(config: Config) -> object:

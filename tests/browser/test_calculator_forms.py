@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from playwright.sync_api import expect
 
 from restroll.calculators import NAMES
@@ -29,6 +30,7 @@ def test_every_example_comes_out_of_its_form_as_it_went_in(plant, page):
         assert holds(page.evaluate(THROUGH_A_FORM, described), described["example"]), name
 
 
+@pytest.mark.long
 def test_a_case_is_changed_and_its_labels_stay_text(plant, page):
     page.goto(f"{plant.url}/calculators/core-choice")
     expect(page.locator("#report .main-svg").first).to_be_visible()

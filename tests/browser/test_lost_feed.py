@@ -4,6 +4,7 @@ import re
 import signal
 from contextlib import closing
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import plants
@@ -15,6 +16,7 @@ PASSWORD = "a long test password"
 HUNDRED = plants.plant(*(plants.press(f"press-{number}") for number in range(100)))
 
 
+@pytest.mark.long
 def test_each_loss_is_said_and_greys_the_values(service, embedded_broker, connect, tab):
     monitor = service(HUNDRED, embedded_broker.url).start("--only", "monitor", ready=False)
     dashboard = service(HUNDRED, embedded_broker.url)

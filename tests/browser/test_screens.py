@@ -80,6 +80,7 @@ def test_the_key_picture_follows_the_roll_that_is_set(plant, page):
     assert page.locator("main img").count() == 0
 
 
+@pytest.mark.long
 def test_history_keeps_a_peak_zooms_in_local_time_and_exports(plant, page, connect):
     start = datetime.now(UTC).replace(microsecond=0) - timedelta(hours=3)
     samples = [

@@ -14,7 +14,7 @@ from tests.security.hosting import csrf_token, sign_in
 from tests.support.installed import require
 from tests.support.waiting import wait_for
 
-pytestmark = [pytest.mark.xdist_group("compose"), pytest.mark.timeout(400)]
+pytestmark = pytest.mark.timeout(400)
 
 PATIENCE_S = 90
 ALARM = "simulated-2:a:near_resonance"

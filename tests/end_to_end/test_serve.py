@@ -18,7 +18,9 @@ from tests.support.waiting import wait_for
 STATE = f"{UNWINDER}/state"
 
 
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize(
+    "how", [signal.SIGTERM, pytest.param(signal.SIGINT, marks=pytest.mark.long)]
+)
 def test_a_signal_stops_everything_and_loses_nothing(service, connect, how):
     plant = service().start()
     children = psutil.Process(plant.process.pid).children(recursive=True)
@@ -45,14 +47,15 @@ def test_a_killed_service_leaves_no_orphan(service):
 def test_the_broker_says_when_the_monitor_is_gone(embedded_broker, service, connect, how):
     plant = service(broker=embedded_broker.url)
     plant.environment["RESTROLL_MONITOR_ID"] = "hall-2"
-    plant.start()
+    plant.start("--only", "monitor", ready=False)
     press = connect(plant.broker_port)
-    press.expect("restroll/monitors/hall-2", online=True)
+    press.expect("restroll/monitors/hall-2", 60, online=True)
     plant.stop(how)
     press.expect("restroll/monitors/hall-2", online=False)
     assert connect(plant.broker_port).expect(LIMIT)["speed_limit_m_s"] <= FLOOR
 
 
+@pytest.mark.long
 def test_it_waits_for_an_outside_broker_and_survives_its_restart(service, connect, tmp_path):
     with Mosquitto(tmp_path / "mosquitto") as broker:
         broker.stop()

@@ -21,7 +21,7 @@ def mosquitto_pub(port, sample):
     subprocess.run([*command, "-t", f"{UNWINDER}/telemetry", "-m", json.dumps(sample)], check=True)
 
 
-@pytest.mark.parametrize("database", ["sqlite", "postgresql"])
+@pytest.mark.parametrize("database", ["sqlite", pytest.param("postgresql", marks=pytest.mark.long)])
 def test_both_points_reach_every_output(mosquitto, service, connect, page, database, request):
     url = request.getfixturevalue("postgres_url") if database == "postgresql" else None
     plant = service(PATIENT, broker=mosquitto.url, database=url).start()

@@ -12,7 +12,6 @@ from tests.faults.watching import (
     THOROUGH,
     VIBRATION,
     assert_stored_once,
-    long_only,
     query,
     start_monitor,
     stored_times,
@@ -28,8 +27,8 @@ from tests.support.waiting import wait_for
     [
         ("mosquitto", "postgresql"),
         ("embedded_broker", "sqlite"),
-        pytest.param("mosquitto", "sqlite", marks=long_only),
-        pytest.param("embedded_broker", "postgresql", marks=long_only),
+        pytest.param("mosquitto", "sqlite", marks=pytest.mark.long),
+        pytest.param("embedded_broker", "postgresql", marks=pytest.mark.long),
     ],
 )
 def test_every_accepted_sample_is_stored_once(
@@ -51,6 +50,7 @@ def test_every_accepted_sample_is_stored_once(
     observed(f"samples stored once over {kills} kills", len(accepted))
 
 
+@pytest.mark.long
 def test_killing_the_embedded_broker_with_it_loses_nothing(service, connect):
     plant = service().start()
     press, start = connect(plant.broker_port), round(time.time() * 10) * 100
@@ -61,8 +61,15 @@ def test_killing_the_embedded_broker_with_it_loses_nothing(service, connect):
     assert_stored_once(plant.start(), [ms * 1000 for ms in times])
 
 
-@pytest.mark.parametrize("broker", ["mosquitto", "embedded_broker"])
-@pytest.mark.parametrize("has_ts", [True, False])
+@pytest.mark.parametrize(
+    ("broker", "has_ts"),
+    [
+        ("mosquitto", True),
+        pytest.param("mosquitto", False, marks=pytest.mark.long),
+        pytest.param("embedded_broker", True, marks=pytest.mark.long),
+        ("embedded_broker", False),
+    ],
+)
 def test_a_backlog_is_history_and_not_the_present(request, service, connect, broker, has_ts):
     broker = request.getfixturevalue(broker)
     press = connect(broker.port)
@@ -97,6 +104,7 @@ def test_alarm_states_and_the_vibration_cap_outlive_a_crash(mosquitto, service, 
     wait_for(lambda: query(plant, journal) == [("raised",), ("shelved",), ("cleared",)])
 
 
+@pytest.mark.long
 def test_a_second_monitor_in_the_same_folder_is_refused(embedded_broker, service, connect):
     plant = service(NAMED + PLANT, embedded_broker.url)
     start_monitor(plant, connect(embedded_broker.port))

@@ -15,7 +15,6 @@ from tests.faults.watching import (
     VIBRATION,
     alarm_delay,
     assert_stored_once,
-    long_only,
     longest_gap,
     seconds_until,
     start_monitor,
@@ -29,6 +28,7 @@ from tests.support.waiting import wait_for
 LOST = f"{UNWINDER}/alarms/telemetry_lost"
 
 
+@pytest.mark.long
 def test_silence(mosquitto, service, connect, gateway, observed):
     press = connect(mosquitto.port)
     start_monitor(service(NAMED + PLANT, mosquitto.url), press)
@@ -73,7 +73,7 @@ def test_a_lost_broker_is_one_alarm_and_old_limits_stay_unsent(
     assert late.expect("restroll/monitors/m/alarms/telemetry_lost", active=False)
 
 
-@long_only
+@pytest.mark.long
 def test_a_half_open_connection(mosquitto, service, connect, gateway, observed):
     press = connect(mosquitto.port)
     with closing(Relay(mosquitto.port)) as relay:
@@ -99,6 +99,7 @@ def test_unusable_messages_do_not_fill_the_window(mosquitto, service, connect):
     wait_for(lambda: press.expect(STATUS)["refused"]["malformed"] == 100)
 
 
+@pytest.mark.long
 def test_a_shared_client_id_is_named_as_the_cause(mosquitto, service):
     twins = [service(NAMED + PLANT, mosquitto.url) for _ in range(2)]
     for twin in twins:
@@ -106,6 +107,7 @@ def test_a_shared_client_id_is_named_as_the_cause(mosquitto, service):
     wait_for(lambda: "another client uses the same client id" in twins[0].log, 60)
 
 
+@pytest.mark.long
 def test_a_refused_subscription_is_named(embedded_broker, service):
     plant = service(broker=embedded_broker.url, mqtt='prefix = "with space"')
     plant.start("--only", "monitor", ready=False)
@@ -113,7 +115,8 @@ def test_a_refused_subscription_is_named(embedded_broker, service):
     assert "Connected" not in plant.log
 
 
-@pytest.mark.parametrize("jump_s", [3600, pytest.param(-3600, marks=long_only)])
+@pytest.mark.parametrize("jump_s", [3600, -3600])
+@pytest.mark.long
 def test_the_monitors_clock_jumps(mosquitto, service, connect, gateway, observed, jump_s):
     libraries = Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1")
     library = next(libraries, None) or missing("libfaketime is not installed")
@@ -139,7 +142,7 @@ def test_the_monitors_clock_jumps(mosquitto, service, connect, gateway, observed
     assert_stored_once(plant, feed.close())
 
 
-@long_only
+@pytest.mark.long
 @pytest.mark.parametrize("jump_s", [3600, -3600])
 def test_the_gateways_clock_jumps(mosquitto, service, connect, gateway, observed, jump_s):
     press = connect(mosquitto.port)
@@ -154,7 +157,7 @@ def test_the_gateways_clock_jumps(mosquitto, service, connect, gateway, observed
     assert_stored_once(plant, feed.close())
 
 
-@long_only
+@pytest.mark.long
 def test_browsers_that_do_not_read(mosquitto, service, connect, gateway, observed):
     arm = PLANT[PLANT.index("[presses.gravure-1]") :]
     others = "".join(arm.replace("gravure-1", f"idle-{number}") for number in range(100))

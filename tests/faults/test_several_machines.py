@@ -12,7 +12,6 @@ from tests.faults.watching import (
     VIBRATION,
     alarm_delay,
     assert_stored_once,
-    long_only,
     longest_gap,
     seconds_until,
     start_monitor,
@@ -68,10 +67,10 @@ def test_one_dashboard_shows_and_commands_two_monitors(mosquitto, postgres_url, 
     ("broker", "how"),
     [
         ("mosquitto", "SIGKILL"),
-        ("embedded_broker", "SIGSTOP"),
-        pytest.param("mosquitto", "SIGSTOP", marks=long_only),
-        pytest.param("mosquitto", "SIGTERM", marks=long_only),
-        pytest.param("embedded_broker", "SIGKILL", marks=long_only),
+        pytest.param("embedded_broker", "SIGSTOP", marks=pytest.mark.long),
+        pytest.param("mosquitto", "SIGSTOP", marks=pytest.mark.long),
+        pytest.param("mosquitto", "SIGTERM", marks=pytest.mark.long),
+        pytest.param("embedded_broker", "SIGKILL", marks=pytest.mark.long),
     ],
 )
 def test_a_standby_takes_over_and_no_overlap_lifts_the_limit(
@@ -109,7 +108,7 @@ def test_a_standby_takes_over_and_no_overlap_lifts_the_limit(
     assert_stored_once(second, feed.close(), postgres_url)
 
 
-@long_only
+@pytest.mark.long
 def test_neither_of_a_pair_needs_the_database(
     mosquitto, service, connect, gateway, observed, tmp_path
 ):
@@ -130,7 +129,7 @@ def test_neither_of_a_pair_needs_the_database(
         alarm_delay(press, feed)
 
 
-@long_only
+@pytest.mark.long
 @pytest.mark.parametrize("victim", ["the monitor's node", "another node"])
 def test_a_nats_cluster_loses_a_node(postgres_url, service, gateway, observed, tmp_path, victim):
     with ExitStack() as stack:

@@ -16,7 +16,6 @@ from tests.faults.watching import (
     THOROUGH,
     alarm_delay,
     assert_stored_once,
-    long_only,
     longest_gap,
     query,
     start_monitor,
@@ -79,6 +78,7 @@ def test_postgresql_down(running, observed, tmp_path):
         assert {("vibration_high",), ("history_at_risk",)} <= {*query(plant, kinds, database)}
 
 
+@pytest.mark.long
 def test_sqlite_locked(running, observed):
     plant, press, feed = running()
     with closing(sqlite3.connect(plant.folder / "restroll-data/restroll.db", timeout=30)) as other:
@@ -104,7 +104,7 @@ def test_a_full_disk(running, observed):
 
 
 @linux_only
-@long_only
+@pytest.mark.long
 def test_what_a_full_disk_costs_is_counted(running, observed):
     plant, press, feed = running()
     before = len(feed.close())
@@ -122,6 +122,7 @@ def test_what_a_full_disk_costs_is_counted(running, observed):
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs a named pipe")
+@pytest.mark.long
 def test_a_hung_disk_does_not_close_the_brokers_window(running, observed):
     plant, press, feed = running()
     press.publish(f"{UNWINDER}/roll", {"roll_id": "first"})

@@ -4,7 +4,6 @@ import os
 import time
 from itertools import pairwise
 
-import pytest
 from sqlalchemy import create_engine, text
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.pool import NullPool
@@ -13,7 +12,6 @@ from tests.support.service import LIMIT, UNWINDER
 from tests.support.waiting import wait_for
 
 THOROUGH = os.environ.get("RESTROLL_THOROUGH") == "1"
-long_only = pytest.mark.skipif(not THOROUGH, reason="a long fault test; `make faults` runs it")
 
 NAMED = '[monitor]\nid = "m"\n'
 STATUS = "restroll/monitors/m/status"

@@ -170,3 +170,15 @@ def test_a_new_configuration_lowers_a_limit_at_once_but_lifts_it_only_with_a_sam
     line.press.reconfigure(reference.config(), line.now)
     assert line.limit == lowered
     assert line.send(195, 12).speed_limit_m_s > 14.5
+
+
+@pytest.mark.parametrize("jolt_mm", [2.5, 6])
+def test_a_knock_leaves_no_verdict_behind(jolt_mm):
+    line = Timeline(diameter=330, speed=14.5)
+    line.run(20)
+    for _ in range(12):
+        line.turn(vibration_mm=jolt_mm)
+    result = line.run(obey=True)[-1]
+    assert "chuck_soft" not in result.alarms
+    assert result.chuck_factor == 0.85
+    assert result.speed_limit_m_s > 12.5

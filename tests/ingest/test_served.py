@@ -155,7 +155,7 @@ def test_the_limit_goes_out_as_a_bare_number_too(press):
 
 @pytest.mark.parametrize("name", GATEWAYS)
 def test_a_gateway_connects_by_its_example_alone(plant, press, name):
-    messages = example_messages(name)
+    messages, has_times = example_messages(name), name not in ("topic-per-tag", "waveform")
     for topic, payload in messages:
         press.publish(topic, payload)
     for arm, expected in GATEWAYS[name].items():
@@ -163,12 +163,11 @@ def test_a_gateway_connects_by_its_example_alone(plant, press, name):
         def settled(arm=arm, expected=expected):
             for state in press.all(f"restroll/{arm}/state")[-1:]:
                 found = [state[key] for key in ("diameter_mm", "rpm", "vibration_mm")]
-                return found == pytest.approx(expected, rel=5e-4) and state
+                ts = datetime.fromisoformat(state["ts"]).timestamp()
+                is_last = ts == START + 1 if has_times else abs(ts - time.time()) < 60
+                return is_last and found == pytest.approx(expected, rel=5e-4) and state
             return None
 
         state = wait_for(settled, what=f"{expected} from {arm}")
         assert state["status"] == ("running" if expected[1] else "idle")
-        has_times = name not in ("topic-per-tag", "waveform")
-        ts = datetime.fromisoformat(state["ts"]).timestamp()
-        assert ts == START + 1 if has_times else abs(ts - time.time()) < 60
     assert messages[-1][0] not in plant.log

@@ -5,10 +5,11 @@ Only a verdict changes the frequency in force and raises an alarm.
 """
 
 from msgspec import Struct, field
+from msgspec.structs import replace
 
 from restroll.guard.blocks import SLOW_RATIO, Block, Gatherer, thin
 from restroll.guard.envelope import interpolate
-from restroll.guard.shapes import MINOR_PEAK_MM, ends_in_step, minor_peak
+from restroll.guard.shapes import MINOR_PEAK_MM, ends_in_step, is_calm_again, is_jolt, minor_peak
 from restroll.guard.whirl_fit import SOUND, Fit, fit_whirl
 
 SOFT = 0.9  # a verdict needs the best estimate under this, and SOUND rejected
@@ -40,6 +41,7 @@ STEP_EVIDENCE = 12.0  # that a sudden change has to fit better by
 RELEASE, QUICK_RELEASE = 0.006, 0.025  # for each block, while a suspicion lasts and after it
 # A slightly oval core resonates twice per turn, at half the speed, but only a little.
 MINOR_HINT, MINOR_EVIDENCE, MINOR_FLANK = 2.0, 9.0, 0.8
+JOLT_BLOCKS = 12  # vibration that stays up for longer is taken for the roll's own
 
 
 class Learner(Struct):
@@ -63,6 +65,9 @@ class Learner(Struct):
     unfitted: int = 0
     due: tuple[int, float, float] = (0, 0.0, 0.0)
     """The next fit comes after so many blocks, at this ratio or at this squared amplitude."""
+    before_jolt: "Learner | None" = None
+    """To go back to, if a leap in vibration proves to be a knock or a flaw in the paper."""
+    jolted_blocks: int = 0
 
     @property
     def is_soft(self) -> bool:
@@ -73,6 +78,7 @@ class Learner(Struct):
         block = self.gatherer.add(ratio, amplitude, diameter, seconds)
         if block is None or abs(block.growth) > FASTEST_GROWTH:
             return
+        self._watch_for_jolt(block)
         if self.falling_from:  # the far flank of a minor peak
             is_falling = block.amplitude < self.falling_from
             self.falling_from = block.amplitude if is_falling else 0.0
@@ -103,7 +109,7 @@ class Learner(Struct):
 
     def forget(self) -> None:
         """It may be another roll. The verdict stands until new evidence overturns it."""
-        self.blocks, self.due = [], (0, 0.0, 0.0)
+        self.blocks, self.due, self.before_jolt = [], (0, 0.0, 0.0), None
         self.pause()
 
     def rescale(self, factor: float) -> None:
@@ -112,7 +118,7 @@ class Learner(Struct):
             block._replace(ratio=block.ratio / factor, scale=block.scale / factor)
             for block in self.blocks
         ]
-        self.estimate = self.uncertainty = None
+        self.estimate = self.uncertainty = self.before_jolt = None
         self.due = (0, 0.0, 0.0)
         self.pause()
         if self.is_soft:
@@ -145,6 +151,20 @@ class Learner(Struct):
         self.doubt = fit.doubt
         if fit.doubt > BAD_FIT:  # something has changed on the way: go by the recent past
             del blocks[: max(len(blocks) - ENOUGH_BLOCKS, 0) // 3]
+
+    def _watch_for_jolt(self, block: Block) -> None:
+        before = self.before_jolt
+        if before is None:
+            # The last block may hold the jolt's beginning.
+            if len(self.blocks) > FEWEST_BLOCKS and is_jolt(self.blocks[-2], block):
+                self.before_jolt, self.jolted_blocks = replace(self, blocks=self.blocks[:-1]), 0
+        elif is_calm_again(before.blocks[-1], block):
+            before.gatherer = self.gatherer
+            for name in self.__struct_fields__:
+                setattr(self, name, getattr(before, name))
+        else:
+            self.jolted_blocks += 1
+            self.before_jolt = before if self.jolted_blocks < JOLT_BLOCKS else None
 
     def _fit(self) -> Fit:
         """With a sudden change among the blocks, or without it: it may have been noise."""

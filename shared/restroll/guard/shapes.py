@@ -9,6 +9,8 @@ LEAP = 2.0  # a step this large needs no second block to confirm it
 MINOR_PEAK_MM = 1.5  # the least unbalance at the most damping peaks at about 3 mm
 MINOR_RATIO = 0.58  # half of the highest frequency that a roll can well have
 PEAK_FALL = 0.85
+JOLT, JOLT_MM, JOLT_RATIO_CHANGE = 2.5, 0.3, 0.025  # no resonance curve is that steep under CALM_MM
+CALM_MM, CALM_AGAIN, CALM_RATIO = 1.0, 1.2, 0.9
 
 
 def ends_in_step(blocks: list[Block], doubt: float) -> bool:
@@ -41,3 +43,16 @@ def minor_peak(blocks: list[Block], doubt: float) -> Block | None:
     lower = min(PEAK_FALL * peak.amplitude, peak.amplitude - noise)
     is_peak = max(blocks[-12].amplitude, last.amplitude) < lower
     return peak if is_peak and peak.amplitude < MINOR_PEAK_MM else None
+
+
+def is_jolt(calm: Block, block: Block) -> bool:
+    """Whether the vibration has leapt up although the ratio has stayed."""
+    is_leap = block.amplitude > JOLT * calm.amplitude + JOLT_MM and calm.amplitude < CALM_MM
+    return is_leap and abs(block.ratio / calm.ratio - 1) < JOLT_RATIO_CHANGE
+
+
+def is_calm_again(calm: Block, block: Block) -> bool:
+    """Whether it is back where it was, at much the same ratio. A chuck that let go is not."""
+    noise = DEVIATIONS * math.sqrt(calm.variance)
+    is_low = block.amplitude < CALM_AGAIN * calm.amplitude + noise
+    return is_low and block.ratio > CALM_RATIO * calm.ratio

@@ -17,7 +17,8 @@ from restroll.messages import LoadedRoll, Sample
 from restroll.numerals import PADDING
 from restroll.times import LATEST, from_epoch
 
-APART_S = 1e-6  # between a batch's arrival times, so that samples without `ts` keep their order
+# Between a batch's arrival times, so that its order is kept. At 1e-6, two may round alike.
+APART_S = 2e-6
 
 Found = list[tuple[Meaning, str, Any]]
 
