@@ -3,7 +3,8 @@
 import select
 import socket
 import ssl
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -114,6 +115,22 @@ def _tls_problem(error: OSError) -> str:
     else:
         advice = "mqtt.ca_file must hold the authority that signed it"
     return f"its certificate is not trusted ({finding}); {advice}"
+
+
+@contextmanager
+def corked(connection: Any) -> Iterator[None]:
+    """Where the system can, send what is written in one go: each send wakes the broker."""
+
+    def cork(is_on: bool) -> None:
+        if connection is not None and hasattr(socket, "TCP_CORK"):
+            with suppress(OSError):  # it has just been closed
+                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, is_on)
+
+    cork(True)
+    try:
+        yield
+    finally:
+        cork(False)
 
 
 def _tls(settings: MqttTable) -> ssl.SSLContext:

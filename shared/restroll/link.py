@@ -11,7 +11,7 @@ from paho.mqtt.client import Client, ConnectFlags, MQTTMessage
 from paho.mqtt.reasoncodes import ReasonCode
 
 from restroll.config.services import Address, MqttTable
-from restroll.dialling import Dialler
+from restroll.dialling import Dialler, corked
 from restroll.throttle import Throttle
 
 log = logging.getLogger(__name__)
@@ -106,8 +106,12 @@ class Link:
     def acknowledge(self, received: int) -> None:
         """Acknowledge, in order, what had come when `self.received` stood at that number."""
         waiting, client = self._unacknowledged, self._client
-        while client and waiting and self.received - len(waiting) < received:
-            client.ack(waiting.popleft(), 1)
+        count = min(received - self.received + len(waiting), len(waiting))
+        if client and count > 0:
+            for _ in range(count):
+                client.ack(waiting.popleft(), 1)
+            with corked(client.socket()):
+                client.loop_write()
 
     def change_filters(self, filters: Sequence[str]) -> None:
         """Replace the QoS 1 subscriptions without a break in those that stay."""
@@ -174,7 +178,8 @@ class Link:
             client.loop_read()
             if len(inbox) >= MESSAGES_PER_POLL:
                 return
-            if len(inbox) == before and not self._has_input(0, ()):
+            # Most often a message comes alone, and asking costs less than a read that fails.
+            if len(inbox) in (before, 1) and not self._has_input(0, ()):
                 return
 
     def _hand_over(self) -> list[Message]:

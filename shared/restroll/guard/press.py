@@ -30,17 +30,15 @@ class PressGuard:
         arms = self.unwinders.values()
         # Gateways may fall silent about an idle arm. That is odd only when they go on reporting
         # and no arm runs: then the silent one may be the one that feeds the press.
-        reporting = any(arm.is_reporting(now) for arm in arms)
-        expect_idle = reporting and not self._is_fed()
+        expect_idle = not self._is_fed() and any(arm.is_reporting(now) for arm in arms)
         for arm in arms:
             arm.tick(now, expect_idle=expect_idle)
 
     def limit(self) -> SpeedLimit:
         """The least over the rollers and the arms that may be feeding the press."""
-        fed = self._is_fed()
         least = self._ceiling
         for arm in self.unwinders.values():
-            if arm.limit < least.speed_limit_m_s and not (fed and arm.is_idle):
+            if arm.limiter.limit < least.speed_limit_m_s and not (arm.is_idle and self._is_fed()):
                 least = SpeedLimit(arm.limit, arm.limiter.reason, arm.setup.unwinder_name)
         return least
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, Row, Select, or_, select
+from sqlalchemy import Connection, Row, bindparam, or_, select
 
 from restroll.alarms import MONITORS, Action, State
-from restroll.history.database import insert
+from restroll.history.database import insert_new
 from restroll.history.records import JournalEntry
 from restroll.history.schema import alarm_events, incident_events, incidents
 from restroll.history.values import MINUTE
@@ -15,6 +15,42 @@ QUIET_US = MINUTE
 _SEVERITIES = {severity.label: severity for severity in Severity}
 _NEWS = (Action.RAISED, Action.WORSENED)
 _BY_CONDITION = (*_NEWS, Action.UPDATED, Action.RELEASED)
+
+# Built once: making a statement costs several times as much as running it, under the interpreter
+# lock that alarms wait for. Their parameters are named after the columns of the entry.
+_e, _i = alarm_events.c, incidents.c
+_NEAR = select(incidents).where(
+    _i.press == bindparam("press"),
+    _i.unwinder == bindparam("unwinder"),
+    _i.source.is_not_distinct_from(bindparam("source")),
+    or_(_i.ended_recorded_us.is_(None), _i.ended_recorded_us >= bindparam("since_us")),
+)
+_OPEN = incidents.insert().returning(incidents)
+_CHANGE = incidents.update().where(_i.id == bindparam("incident")).returning(incidents)
+_LAST_TO_CLEAR = (
+    select(_e.ts_us, _e.recorded_us)
+    .join(incident_events)
+    .where(incident_events.c.incident_id == bindparam("incident"))
+    .where(or_(_e.action == Action.CLEARED.value, _e.id == bindparam("id")))
+    .order_by(_e.recorded_us.desc())
+    .limit(1)
+)
+_SAME_ALARM = select(alarm_events).where(
+    *(_e[name] == bindparam(name) for name in ("press", "unwinder", "kind")),
+    _e.source.is_not_distinct_from(bindparam("source")),
+    _e.id != bindparam("id"),
+)
+_BEFORE = (
+    _SAME_ALARM.where(_e.recorded_us <= bindparam("recorded_us"))
+    .order_by(_e.recorded_us.desc(), _e.id.desc())
+    .limit(1)
+)
+_AFTER = (
+    _SAME_ALARM.where(_e.recorded_us > bindparam("recorded_us"))
+    .order_by(_e.recorded_us, _e.id)
+    .limit(1000)
+)
+_FILED_IN = select(incident_events.c.incident_id).filter_by(event_id=bindparam("id"))
 
 
 def is_of_unwinder(entry: JournalEntry) -> bool:
@@ -54,19 +90,14 @@ def place(connection: Connection, entry: Row[Any]) -> int | None:
 
 
 def _incidents_near(connection: Connection, entry: Row[Any]) -> list[Row[Any]]:
-    ended = incidents.c.ended_recorded_us
-    query = (
-        select(incidents)
-        .filter_by(press=entry.press, unwinder=entry.unwinder, source=entry.source)
-        .where(or_(ended.is_(None), ended >= entry.recorded_us - QUIET_US))
-    )
-    return sorted(connection.execute(query), key=lambda each: each.id)
+    values = entry._asdict() | {"since_us": entry.recorded_us - QUIET_US}
+    return sorted(connection.execute(_NEAR, values), key=lambda each: each.id)
 
 
 def _open(connection: Connection, entry: Row[Any]) -> Row[Any]:
     row = {name: getattr(entry, name) for name in ("press", "unwinder", "severity", "source")}
     row |= {"started_us": entry.ts_us, "started_recorded_us": entry.recorded_us}
-    return connection.execute(incidents.insert().returning(incidents), row).one()
+    return connection.execute(_OPEN, row).one()
 
 
 def _join(connection: Connection, incident: Row[Any], entry: Row[Any]) -> Row[Any]:
@@ -83,20 +114,12 @@ def _join(connection: Connection, incident: Row[Any], entry: Row[Any]) -> Row[An
         changes |= {"started_us": entry.ts_us, "started_recorded_us": entry.recorded_us}
     if not kinds:
         changes |= _end(connection, incident, entry)
-    update = incidents.update().filter_by(id=incident.id).returning(incidents)
-    return connection.execute(update, changes).one()
+    return connection.execute(_CHANGE, changes | {"incident": incident.id}).one()
 
 
 def _end(connection: Connection, incident: Row[Any], entry: Row[Any]) -> dict[str, int]:
     """The last alarm to clear ends it, in whatever order the entries were written."""
-    last = connection.execute(
-        select(alarm_events.c.ts_us, alarm_events.c.recorded_us)
-        .join(incident_events)
-        .where(incident_events.c.incident_id == incident.id)
-        .where(or_(alarm_events.c.action == Action.CLEARED.value, alarm_events.c.id == entry.id))
-        .order_by(alarm_events.c.recorded_us.desc())
-        .limit(1)
-    ).one()
+    last = connection.execute(_LAST_TO_CLEAR, {"incident": incident.id, "id": entry.id}).one()
     lasted = max(last.recorded_us - incident.started_recorded_us, 0)
     set_back = last.ts_us < incident.started_us
     return {
@@ -107,13 +130,7 @@ def _end(connection: Connection, incident: Row[Any], entry: Row[Any]) -> dict[st
 
 def _follow_up(connection: Connection, entry: Row[Any]) -> None:
     """What people do about an alarm that has cleared belongs where that alarm does."""
-    c = alarm_events.c
-    before = connection.execute(
-        _same_alarm(entry)
-        .where(c.recorded_us <= entry.recorded_us)
-        .order_by(c.recorded_us.desc(), c.id.desc())
-        .limit(1)
-    ).first()
+    before = connection.execute(_BEFORE, entry._asdict()).first()
     if entry.action == Action.CLEARED or before is None or before.state == State.NORMAL:
         return
     for incident_id in _incidents_of(connection, before):
@@ -122,9 +139,7 @@ def _follow_up(connection: Connection, entry: Row[Any]) -> None:
 
 def _catch_up(connection: Connection, incident: Row[Any], entry: Row[Any]) -> None:
     """Take in the rest of the episode, if another monitor has written it first."""
-    c = alarm_events.c
-    query = _same_alarm(entry).where(c.recorded_us > entry.recorded_us)
-    for later in connection.execute(query.order_by(c.recorded_us, c.id).limit(1000)).all():
+    for later in connection.execute(_AFTER, entry._asdict()).all():
         # One that is filed already only looks later, because the monitor's clock was set back.
         if later.action == Action.RAISED or _incidents_of(connection, later):
             return
@@ -133,18 +148,12 @@ def _catch_up(connection: Connection, incident: Row[Any], entry: Row[Any]) -> No
             return
 
 
-def _same_alarm(entry: Row[Any]) -> Select[Any]:
-    names = {name: getattr(entry, name) for name in ("press", "unwinder", "kind", "source")}
-    return select(alarm_events).filter_by(**names).where(alarm_events.c.id != entry.id)
-
-
 def _incidents_of(connection: Connection, entry: Row[Any]) -> list[int]:
-    query = select(incident_events.c.incident_id).filter_by(event_id=entry.id)
-    return list(connection.scalars(query))
+    return list(connection.scalars(_FILED_IN, {"id": entry.id}))
 
 
 def _link(connection: Connection, incident_id: int, entry: Row[Any]) -> None:
-    statement = insert(connection, incident_events).on_conflict_do_nothing()
+    statement = insert_new(connection.dialect.name, incident_events)
     connection.execute(statement, {"incident_id": incident_id, "event_id": entry.id})
 
 

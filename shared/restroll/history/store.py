@@ -1,8 +1,10 @@
 """Writing batches to the database, each in one transaction."""
 
 import logging
+import time
 from collections import defaultdict
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple, TypeVar
 
 from msgspec.structs import replace
 from sqlalchemy import Connection, Engine, Table, func, select
@@ -10,14 +12,14 @@ from sqlalchemy.exc import DataError
 
 from restroll.history import grouping, rows, schema, windows
 from restroll.history.bulk import insert_numbers
-from restroll.history.database import insert, writing
+from restroll.history.database import insert, insert_new, writing
 from restroll.history.records import Batch, SampleRow
 from restroll.history.values import MINUTE, SECOND, finite, microseconds, storable
 
 log = logging.getLogger(__name__)
 
 SETTLING_US = 15 * SECOND  # from the end of a minute until it is rolled up
-_MOST_IDS = 50_000
+_MOST_IDS, _MOST_BREATHS = 50_000, 150
 _MERGE_MINUTES = f"""(unwinder_id, start_us) DO UPDATE SET
     first_arrived_us = coalesce(minutes.first_arrived_us, excluded.first_arrived_us),
     last_arrived_us = CASE WHEN excluded.last_arrived_us > minutes.last_arrived_us
@@ -26,6 +28,7 @@ _MERGE_MINUTES = f"""(unwinder_id, start_us) DO UPDATE SET
 WHERE minutes.due_us IS NULL OR excluded.due_us < minutes.due_us - {5 * SECOND}
     OR excluded.last_arrived_us > minutes.last_arrived_us"""
 
+T = TypeVar("T")
 Names = tuple[str, str]
 """A press and its unwinder."""
 
@@ -42,8 +45,8 @@ class Import(NamedTuple):
 class Store:
     """For one thread. What is written again, by this store or another, is stored once."""
 
-    def __init__(self, engine: Engine, imported: Import | None = None) -> None:
-        self._engine, self._imported = engine, imported
+    def __init__(self, engine: Engine, imported: Import | None = None, breath_s: float = 0) -> None:
+        self._engine, self._imported, self._breath_s = engine, imported, breath_s
         self._ids: dict[tuple[str, ...], int] = {}
 
     def write(self, batch: Batch) -> None:
@@ -79,7 +82,7 @@ class Store:
         if known not in self._ids:
             query = select(table.c.id).filter_by(**key)
             if (found := connection.scalar(query)) is None:
-                connection.execute(insert(connection, table).on_conflict_do_nothing(), key | more)
+                connection.execute(insert_new(connection.dialect.name, table), key | more)
                 found = connection.execute(query).scalar_one()
             self._ids[known] = found
         return self._ids[known]
@@ -160,17 +163,24 @@ class Store:
         if not batch.journal:
             return
         table, source = schema.alarm_events, self._imported and self._imported.source
-        statement = insert(connection, table).on_conflict_do_nothing().returning(table)
+        statement = insert_new(connection.dialect.name, table).returning(table)
         opened: dict[int, tuple[int, int]] = {}
-        for entry in batch.journal:
+        for entry in self._paced(batch.journal):
             setup_id = setups[entry.setup][1] if entry.setup in setups else None
             row = rows.journal_row(entry) | {"setup_id": setup_id, "source": source}
             new = connection.execute(statement, row).first()
             if new and grouping.is_of_unwinder(entry) and (at := grouping.place(connection, new)):
                 opened.setdefault(at, (unwinders[entry.press, entry.unwinder], new.recorded_us))
-        for incident_id, (unwinder_id, since_us) in opened.items():
+        for incident_id, (unwinder_id, since_us) in self._paced(opened.items()):
             incident = connection.execute(select(schema.incidents).filter_by(id=incident_id)).one()
             windows.take_peak_from_stored(connection, incident, unwinder_id, since_us)
+
+    def _paced(self, items: Iterable[T]) -> Iterator[T]:
+        """A thread that never rests makes the monitor wait at each of its system calls."""
+        for count, item in enumerate(items):
+            if self._breath_s and count < _MOST_BREATHS:
+                time.sleep(self._breath_s)
+            yield item
 
     def _update_peaks(self, connection: Connection, samples: dict[Names, list[SampleRow]]) -> None:
         if not samples:

@@ -7,7 +7,7 @@ nothing by their arrival, nor do those of an imported log: these go by their own
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
-from sqlalchemy import Connection, Row, or_, select, text
+from sqlalchemy import Connection, Row, bindparam, or_, select, text
 
 from restroll.history.records import SampleRow, unpack_flags
 from restroll.history.schema import incidents
@@ -29,6 +29,12 @@ WHERE m.kept = false AND m.last_arrived_us >= :arrived_start AND m.unwinder_id +
     AND s.unwinder_id = m.unwinder_id AND ts_us BETWEEN start_us AND start_us + {MINUTE - 1}
     AND ts_us NOT BETWEEN :start AND :end AND vibration_mm > :known
 """)
+_PEAK = incidents.c.peak_vibration_mm
+_RAISE_PEAK = (
+    incidents.update()
+    .where(incidents.c.id == bindparam("incident"), or_(_PEAK.is_(None), bindparam("peak") > _PEAK))
+    .values(peak_vibration_mm=bindparam("peak"))
+)
 
 
 class Window(NamedTuple):
@@ -91,8 +97,8 @@ def incidents_around(
 
 def take_peak_from_rows(connection: Connection, incident: Row[Any], rows: list[SampleRow]) -> None:
     known = _known(incident)
-    higher = ((row[0], row[2], row[5], row[9]) for row in rows if (row[5] or 0) > known)
-    _raise_peak(connection, incident, higher)
+    if higher := [(row[0], row[2], row[5], row[9]) for row in rows if (row[5] or 0) > known]:
+        _raise_peak(connection, incident, higher)
 
 
 def take_peak_from_stored(
@@ -125,7 +131,4 @@ def _raise_peak(connection: Connection, incident: Row[Any], candidates: Iterable
         default=None,
     )
     if peak is not None:
-        stored = incidents.c.peak_vibration_mm
-        lower = or_(stored.is_(None), stored < peak)
-        update = incidents.update().where(incidents.c.id == incident.id, lower)
-        connection.execute(update.values(peak_vibration_mm=peak))
+        connection.execute(_RAISE_PEAK, {"incident": incident.id, "peak": peak})

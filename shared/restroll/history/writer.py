@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 # A commit rewrites a page for each unwinder in it, so a large plant commits less often.
 PAUSE_S, PAUSE_PER_UNWINDER_S, LONGEST_PAUSE_S = 0.1, 0.01, 1.0
-RETRY_S = 1.0
+RETRY_S, BREATH_S = 1.0, 0.002
 HOUSE_AT_LEAST_EVERY_S = 2.0
 STUCK_S = 3.0  # in one transaction, before that counts as a problem
 
@@ -90,7 +90,7 @@ class HistoryWriter:
         try:
             if self._store is None:
                 upgrade(self._engine)
-                self._store = Store(self._engine)
+                self._store = Store(self._engine, breath_s=BREATH_S)
             batch = self._batch = self._batch or self._spool.take()
             if batch:
                 self._store.write(batch)

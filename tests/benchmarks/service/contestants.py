@@ -20,8 +20,7 @@ from tests.support.service import Service
 HERE = Path(__file__).parent
 NODE_MODULES = Path(sys.prefix, "bench", "node_modules")
 ALARMS = "restroll/+/+/alarms/vibration_high"
-# The window stays at Mosquitto's default of 20 messages, unless a run asks for another.
-MOSQUITTO = "max_queued_messages 0\nset_tcp_nodelay true\nmax_inflight_messages {window}"
+MOSQUITTO = "max_queued_messages 0\nset_tcp_nodelay true"
 
 
 class Contestant:
@@ -66,11 +65,11 @@ class Contestant:
 
 
 @contextmanager
-def running(name, unwinders=100, window=20, database=None):
+def running(name, unwinders=100, database=None):
     """`name` is parse, echo, node-red or restroll."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="restroll-bench-")))
-        broker = stack.enter_context(Mosquitto(folder, MOSQUITTO.format(window=window)))
+        broker = stack.enter_context(Mosquitto(folder, MOSQUITTO))
         filters = ["bench/done", "restroll/monitors/+/status", ALARMS]
         wire = stack.enter_context(closing(Wire(broker.port, filters)))
         database = database or folder / "history.db"

@@ -39,10 +39,10 @@ def _packets(unwinders, samples, per_message):
     return b"".join(publish_packet(*message) for message in messages)
 
 
-def flood(name, samples, per_message=1, unwinders=100, window=20):
+def flood(name, samples, per_message=1, unwinders=100):
     """Everything at once, timed until the last sample is done: for those that store, stored."""
     packets = _packets(unwinders, samples, per_message)
-    with running(name, unwinders, window) as contestant:
+    with running(name, unwinders) as contestant:
         cpu_s, began = contestant.cpu_s(), time.perf_counter()
         contestant.wire.send(packets)
         contestant.await_done(samples)
@@ -102,6 +102,8 @@ def _steady(contestant, seconds, unwinders):
     while probed and time.perf_counter() < deadline:
         listen(time.perf_counter() + 0.05)
     assert not probed, "a probe raised no alarm"
+    if contestant.url:  # it may have fallen behind
+        contestant.await_done(total)
     cpu_us = (contestant.cpu_s() - cpu_s) / (total - first) * 1e6
     cuts = statistics.quantiles(delays, n=100, method="inclusive")
     return Steady(cuts[49], cuts[98], cpu_us, [*resident[1:], contestant.resident_mb()])

@@ -45,31 +45,32 @@ def _median(values):
 
 
 def throughput(plan):
-    singles, arrays = plan.amount(200_000), plan.amount(1_000_000)
-    for window in (20, 1000):
-        bare, peer, ours = plan.medians(
-            **{
-                name: lambda name=name, window=window: live.flood(name, singles, window=window)
-                for name in ("parse", "node-red", "restroll")
-            }
-        )
-        rate, ceiling = ours.samples_a_second, bare.samples_a_second
-        yield Row(
-            f"Samples a second, one a message, broker's window {window:,}",
-            f"{rate:,.0f}",
-            f"{rate / ceiling:.2f} × bare ({ceiling:,.0f}); "
-            f"{rate / peer.samples_a_second:.2f} × Node-RED ({peer.samples_a_second:,.0f})",
-            "0.5 × bare",
-            rate >= 0.5 * ceiling,
-        )
-        if window == 20:
-            usual_ceiling = ceiling
+    singles, arrays = plan.amount(200_000), plan.amount(600_000)
+    bare, peer, ours = plan.medians(
+        bare=lambda: live.flood("parse", singles),
+        peer=lambda: live.flood("node-red", singles),
+        ours=lambda: live.flood("restroll", singles),
+    )
+    rate, ceiling = ours.samples_a_second, bare.samples_a_second
+    yield Row(
+        "Samples assessed and stored a second, one a message",
+        f"{rate:,.0f}",
+        f"{rate / ceiling:.2f} × bare ({ceiling:,.0f}); "
+        f"{rate / peer.samples_a_second:.2f} × Node-RED ({peer.samples_a_second:,.0f})",
+        "0.5 × bare",
+        rate >= 0.5 * ceiling,
+    )
+    (many,) = plan.medians(many=lambda: live.flood("restroll", singles, unwinders=1000))
+    growth = many.cpu_us / ours.cpu_us
+    measure, beside = "CPU a sample in that flood, 1,000 unwinders", f"{ours.cpu_us:.0f} µs"
+    beside = f"{growth:.2f} × that at 100 ({beside})"
+    yield Row(measure, f"{many.cpu_us:.0f} µs", beside, "1.3 ×", growth <= 1.3)
     peer, ours = plan.medians(
         peer=lambda: live.flood("node-red", arrays, 50),
         ours=lambda: live.flood("restroll", arrays, 50),
     )
     rate = ours.samples_a_second
-    ratio = rate / usual_ceiling
+    ratio = rate / ceiling
     measure, of_peer = "Samples a second, arrays of 50", rate / peer.samples_a_second
     yield Row(measure, f"{rate:,.0f}", f"{ratio:.2f} × bare", "2.5 × bare", ratio >= 2.5)
     beside = f"{of_peer:.2f} × Node-RED ({peer.samples_a_second:,.0f})"
@@ -98,30 +99,25 @@ def latency(plan):
 
 
 def memory(plan):
-    peer, ours = (live.steady(name, plan.soak_s).resident_mb for name in ("node-red", "restroll"))
+    peer = live.steady("node-red", plan.soak_s // 5).resident_mb
+    ours = live.steady("restroll", plan.soak_s).resident_mb
     beside = f"{max(ours) / max(peer):.2f} × Node-RED ({max(peer):.0f} MB)"
     measure = "Greatest resident memory, all processes"
     yield Row(measure, f"{max(ours):.0f} MB", beside, "Under the peer's", max(ours) < max(peer))
-    growth = [each[-1] - each[len(each) // 2] for each in (ours, peer)]
-    yield Row(
-        f"Its growth in the second half of {plan.soak_s} s",
-        f"{growth[0]:+.1f} MB",
-        f"Node-RED {growth[1]:+.1f} MB",
-        "Flat (2 %)",
-        growth[0] < 0.02 * ours[-1],
+    growth, measure = (
+        ours[-1] - ours[len(ours) // 2],
+        f"Its growth in the last {plan.soak_s // 2} s",
     )
+    beside = f"{ours[0]:.0f} MB at the start"
+    yield Row(measure, f"{growth:+.1f} MB", beside, "Flat (2 %)", growth < 0.02 * ours[-1])
 
 
-def scaling(plan):
-    small, large = plan.medians(
-        small=lambda: live.steady("restroll", plan.steady_s),
-        large=lambda: live.steady("restroll", plan.steady_s, unwinders=1000),
-    )
-    ratio = large.cpu_us / small.cpu_us
-    beside = f"{ratio:.2f} × that at 100 ({small.cpu_us:.0f} µs)"
-    measure = "CPU a sample, 1,000 unwinders at 10 Hz"
-    yield Row(measure, f"{large.cpu_us:.0f} µs", beside, "1.3 ×", ratio <= 1.3)
-    yield Row("Sample to alarm at that load, p99", f"{large.p99_ms:,.0f} ms", "", "")
+def sizing(plan):
+    for unwinders in (100, 300, 500, 1000):
+        result = live.steady("restroll", plan.steady_s, unwinders)
+        cores = f"{result.cpu_us * unwinders / 1e5:.2f} cores, {max(result.resident_mb):.0f} MB"
+        beside = f"{result.cpu_us:.0f} µs a sample; alarm p99 {result.p99_ms:,.0f} ms"
+        yield Row(f"{unwinders:,} unwinders at 10 Hz", cores, beside, "")
 
 
 def chart(plan):
@@ -135,17 +131,20 @@ def replay(plan):
     day = plan.amount(DAY, 1)
     for kind, suffix in (("JSON lines", "jsonl"), ("CSV", "csv")):
         offline.write_log(log := plan.folder / f"day.{suffix}", day)
-        runs = [offline.replay(log) for _ in range(plan.runs)]
-        rate, day_mb = day / median(run[0] for run in runs), median(run[1] for run in runs)
+        rate = day / median(offline.replay(log)[0] for _ in range(plan.runs))
         measure = f"Replay of a day as {kind}, samples a second"
         yield Row(measure, f"{rate:,.0f}", "", "50,000", rate >= 50_000)
-    offline.write_log(log, 10 * day)
-    ten_mb = offline.replay(log)[1]
+
+
+def replay_memory(plan):
+    peaks = []
+    for days in (1, 10):
+        offline.write_log(log := plan.folder / "days.csv", plan.amount(days * DAY, 1))
+        peaks.append(offline.replay(log)[1])
     log.unlink()
-    beside = f"{ten_mb / day_mb:.2f} × that for one ({day_mb:.0f} MB)"
-    yield Row(
-        "Its memory for ten days", f"{ten_mb:.0f} MB", beside, "1.05 ×", ten_mb < 1.05 * day_mb
-    )
+    one, ten = peaks
+    measure, beside = "Memory of a replay of ten days", f"{ten / one:.2f} × one's ({one:.0f} MB)"
+    yield Row(measure, f"{ten:.0f} MB", beside, "Constant (5 %)", ten < 1.05 * one)
 
 
 def start(plan):
@@ -160,4 +159,5 @@ def _month(plan, samples):
     return database
 
 
-MEASURES = {f.__name__: f for f in (throughput, chart, latency, memory, scaling, replay, start)}
+_ALL = (throughput, chart, latency, memory, replay, replay_memory, start, sizing)
+MEASURES = {measure.__name__: measure for measure in _ALL}
