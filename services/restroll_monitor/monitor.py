@@ -43,6 +43,7 @@ class Monitor:
             Message(topics.monitor(self._id), encode({"online": False}), retained=True),
             live_filters=[topics.monitor_commands(self._id), topics.alarm("+", "+", "+")],
             persistent=True,
+            is_talkative=True,  # every limit is acknowledged
         )
         self._intake = Intake(config, self._id, link, self._take_own)
         self._recorder = Recorder(config)

@@ -31,8 +31,13 @@ class Standby:
         self.link = Link(
             config.mqtt,
             f"restroll-{monitor_id}-{instance}",
-            [topics.monitor(monitor_id), topics.monitor_memory(monitor_id, "+")],
-            live_filters=[topics.monitor_status(monitor_id)],
+            [],  # at QoS 1 a NATS cluster that has lost a node is slow to grant them
+            live_filters=[
+                topics.monitor(monitor_id),
+                topics.monitor_memory(monitor_id, "+"),
+                topics.monitor_status(monitor_id),
+            ],
+            is_talkative=True,  # it hears its own heartbeat
         )
         self._vacant_at = self._announced_at = 0.0
         self._has_heard_another = False

@@ -1,6 +1,7 @@
 """A broker connection that is driven from the caller's own loop and mends itself."""
 
 import logging
+import math
 import select
 import time
 from collections import deque
@@ -17,6 +18,7 @@ from restroll.throttle import Throttle
 log = logging.getLogger(__name__)
 
 HANDSHAKE_TIMEOUT_S = 10.0  # from the socket's opening to the last SUBACK
+TALKATIVE_PATIENCE_S = 3.0
 RETRY_S = 0.5  # short, since the press has no fresh limit meanwhile
 MESSAGES_PER_POLL, BYTES_PER_POLL = 100, 64_000  # so that a flood holds back nothing that goes out
 SHORT_LIFE_S, SHORT_LIVES = 15.0, 3  # so many connections in a row this short are a loop
@@ -35,6 +37,7 @@ class Link:
     Each connection gets a new client, so nothing queued for an old one goes out late.
     `filters` are subscribed at QoS 1, and `live_filters` at QoS 0, for which nothing is queued.
     With `persistent`, the broker keeps the session and messages wait for `acknowledge`.
+    `is_talkative` promises an answer every second, so silence shows a dead line before pings do.
     """
 
     def __init__(
@@ -46,6 +49,7 @@ class Link:
         *,
         live_filters: Sequence[str] = (),
         persistent: bool = False,
+        is_talkative: bool = False,
     ) -> None:
         self.ready = False
         """Connected, with every subscription granted."""
@@ -61,11 +65,13 @@ class Link:
         self.problem = "not connected yet"
         self._dialler = Dialler(settings, client_id, persistent)
         self._client_id, self._will, self._persistent = client_id, will, persistent
+        self._patience_s = TALKATIVE_PATIENCE_S if is_talkative else math.inf
         self._filters = dict.fromkeys(live_filters, 0) | dict.fromkeys(filters, 1)
         self._asked: dict[int | None, list[str]] = {}
         self._client: Client | None = None
         self._inbox: deque[tuple[Message, int]] = deque()  # with the id to acknowledge, or 0
         self._unacknowledged: deque[int] = deque()
+        self._polled_at = self._steady_since = 0.0
         self._failure: str | None = None
         self._attempted, self._short_lives = -RETRY_S, 0
         self._complaints = Throttle(burst=2, every_s=30)
@@ -76,6 +82,10 @@ class Link:
 
     def poll(self, timeout_s: float, also: Sequence[Any] = ()) -> list[Message]:
         """Send what waits, then return what arrives until the timeout or input on `also`."""
+        began = time.monotonic()
+        if began - self._polled_at > 1:  # this process stood still, and asked nothing
+            self._steady_since = began
+        self._polled_at = began
         if self._client is None and not self._inbox:
             self._connect()
         self.flush()
@@ -90,6 +100,8 @@ class Link:
             client.loop_misc()
             if not self.ready and time.monotonic() - self._attempted > HANDSHAKE_TIMEOUT_S:
                 self._fail("it does not answer as an MQTT broker")
+            if self.ready and began - max(self.heard_at, self._steady_since) > self._patience_s:
+                self._fail("it has stopped answering")
             if self._failure or client.socket() is None:
                 self._drop(self._failure or "the connection was closed")
         return self._hand_over()

@@ -50,15 +50,14 @@ def test_the_example_gives_a_table_and_one_json_object_and_a_plot(name, tmp_path
         assert listing.title in readable
     assert all(warning in readable for warning in report.warnings)
 
-    answer = json.loads(calc(name, case, "--json", *(["--plot", plot] if report.charts else [])))
+    answer = json.loads(calc(name, case, "--json", "--plot", plot))
     assert answer.pop("warnings") == list(report.warnings)
     assert answer.pop("configuration", None) == report.configuration
     assert answer.keys() == report.values.keys()
     if report.configuration:
         assert tomllib.loads(report.configuration)
         assert readable.rstrip().endswith(report.configuration.rstrip())
-    if report.charts:
-        assert ElementTree.parse(plot).getroot().tag.endswith("svg")
+    assert ElementTree.parse(plot).getroot().tag.endswith("svg")
 
 
 @every_calculator

@@ -85,7 +85,7 @@ def test_a_half_open_connection(mosquitto, service, connect, gateway, observed):
         time.sleep(0.2)
         feed.vibration_mm = 6
         press.expect(VIBRATION, 30, active=True)
-        observed("seconds without a limit", longest_gap(press, since), most=6)
+        observed("seconds without a limit", longest_gap(press, since), most=5)
         assert_stored_once(plant, feed.close())
 
 

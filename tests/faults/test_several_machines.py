@@ -149,6 +149,8 @@ def test_a_nats_cluster_loses_a_node(postgres_url, service, gateway, observed, t
         since = time.monotonic()
         (near if victim == "the monitor's node" else spare).kill()
         time.sleep(30)
+        wait_for(lambda: longest_gap(press, time.monotonic() - 3) < 1, 60, "a steady limit")
+        press.expect(LIMIT, speed_limit_m_s=17)
         observed("longest gap between limits, seconds", longest_gap(press, since))
         observed("seconds to the alarm and the lower limit", alarm_delay(press, feed), most=1)
         accepted = feed.close()

@@ -11,7 +11,7 @@ from tests.ingest.feeding import SOURCE, example_messages, example_plant, press_
 from tests.support import reference
 from tests.support.programs import Mosquitto
 from tests.support.reference import FLOOR, START, reading
-from tests.support.service import Press, Service
+from tests.support.service import Press, shared_service
 from tests.support.waiting import wait_for
 
 GATEWAYS = {
@@ -40,13 +40,8 @@ def plant(tmp_path_factory):
     with Mosquitto(folder / "mosquitto") as broker:
         with closing(Press(broker.port)) as early:
             early.publish(telemetry("retained"), reading(1200, 15, ts=START), retain=True)
-        service = Service(folder / "service", PLANT, broker.url)
-        try:
-            yield service.start()
-        finally:
-            service.stop()
-            service.http.close()
-        assert "Traceback" not in service.log
+        with shared_service(folder / "service", PLANT, broker.url) as service:
+            yield service
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import pytest
 from tests.ingest.edge_node import EdgeNode, require_package
 from tests.ingest.feeding import MATERIALS, SOURCE, example_messages, example_plant, press_named
 from tests.support.reference import FLOOR
-from tests.support.service import Service
+from tests.support.service import shared_service
 from tests.support.waiting import wait_for
 
 STATE = "spBv1.0/STATE/restroll"
@@ -41,13 +41,8 @@ def speed(rpm, **more):
 def plant(tmp_path_factory):
     require_package()
     text = MATERIALS + example_plant("sparkplug") + "".join(map(mapped_press, NAMES))
-    service = Service(tmp_path_factory.mktemp("sparkplug"), text)
-    try:
-        yield service.start()
-    finally:
-        service.stop()
-        service.http.close()
-    assert "Traceback" not in service.log
+    with shared_service(tmp_path_factory.mktemp("sparkplug"), text) as service:
+        yield service
 
 
 @pytest.fixture

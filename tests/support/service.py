@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+from contextlib import contextmanager
 
 import httpx
 from paho.mqtt.client import CallbackAPIVersion, Client
@@ -98,6 +99,18 @@ class Service:
                 if sample.name == name and labels.items() <= sample.labels.items():
                     return sample.value
         return None
+
+
+@contextmanager
+def shared_service(*arguments, **options):
+    """A running service for a fixture that outlasts one test."""
+    service = Service(*arguments, **options)
+    try:
+        yield service.start()
+    finally:
+        service.stop()
+        service.http.close()
+    assert "Traceback" not in service.log
 
 
 class Press:

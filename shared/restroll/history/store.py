@@ -1,9 +1,8 @@
 """Writing batches to the database, each in one transaction."""
 
 import logging
-import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
 from msgspec.structs import replace
@@ -45,8 +44,13 @@ class Import(NamedTuple):
 class Store:
     """For one thread. What is written again, by this store or another, is stored once."""
 
-    def __init__(self, engine: Engine, imported: Import | None = None, breath_s: float = 0) -> None:
-        self._engine, self._imported, self._breath_s = engine, imported, breath_s
+    def __init__(
+        self,
+        engine: Engine,
+        imported: Import | None = None,
+        breathe: Callable[[], object] | None = None,
+    ) -> None:
+        self._engine, self._imported, self._breathe = engine, imported, breathe
         self._ids: dict[tuple[str, ...], int] = {}
 
     def write(self, batch: Batch) -> None:
@@ -178,8 +182,8 @@ class Store:
     def _paced(self, items: Iterable[T]) -> Iterator[T]:
         """A thread that never rests makes the monitor wait at each of its system calls."""
         for count, item in enumerate(items):
-            if self._breath_s and count < _MOST_BREATHS:
-                time.sleep(self._breath_s)
+            if self._breathe and count < _MOST_BREATHS:
+                self._breathe()
             yield item
 
     def _update_peaks(self, connection: Connection, samples: dict[Names, list[SampleRow]]) -> None:

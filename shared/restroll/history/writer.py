@@ -90,7 +90,7 @@ class HistoryWriter:
         try:
             if self._store is None:
                 upgrade(self._engine)
-                self._store = Store(self._engine, breath_s=BREATH_S)
+                self._store = Store(self._engine, breathe=lambda: self._closing.wait(BREATH_S))
             batch = self._batch = self._batch or self._spool.take()
             if batch:
                 self._store.write(batch)

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from restroll.calculators import rolls
 from restroll.calculators.calculator import Calculator, Files
 from restroll.calculators.report import Report
+from restroll.calculators.sensitivity import modulus_chart
 from restroll.config.materials import CoreTable, Density, RollWidth
 from restroll.documents import Table
 from restroll.mechanics.free_free import core_modulus, stubbiness_correction
@@ -44,7 +45,11 @@ def _solve(case: CoreModulusCase, files: Files) -> Report:
         per_length = case.mass_kg / length
     else:
         per_length = case.mass_per_length_kg_m or area * (case.density_kg_m3 or 0)
-    modulus_mpa = core_modulus(case.free_frequency_hz, bore, wall, length, per_length) / 1e6
+
+    def modulus_at(frequency: float) -> float:
+        return core_modulus(frequency, bore, wall, length, per_length) / 1e6
+
+    modulus_mpa = modulus_at(case.free_frequency_hz)
     correction, density = stubbiness_correction(bore, wall, length), per_length / area
     core = {
         "inner_diameter_mm": case.inner_diameter_mm,
@@ -68,6 +73,7 @@ def _solve(case: CoreModulusCase, files: Files) -> Report:
             "correction_q": correction,
         },
         [listing],
+        [modulus_chart(modulus_at, case.free_frequency_hz)],
         warnings=_sample_warnings(case),
         configuration=rolls.pasted_table(["cores", case.name], core),
     )

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from restroll.calculators import rolls
 from restroll.calculators.calculator import Calculator, Files
 from restroll.calculators.report import Report
+from restroll.calculators.sensitivity import modulus_chart
 from restroll.config.materials import CoreTable, Density, PaperTable, RollWidth
 from restroll.documents import Table
 from restroll.mechanics.checks import require
@@ -50,11 +51,12 @@ def _solve(case: PaperModulusCase, files: Files) -> Report:
         paper_mass = (case.roll_mass_kg or 0) - core_mass
         require(paper_mass > 0, f"roll_mass_kg: the bare core alone weighs {core_mass:.4g} kg")
         density = paper_mass / (width * ring_area(diameter, core.outer_diameter))
-    modulus_mpa, one_percent_up = (
-        paper_modulus(case.free_frequency_hz * error, core, density, diameter, width) / 1e6
-        for error in (1, 1.01)
-    )
-    sensitivity = (one_percent_up / modulus_mpa - 1) * 100
+
+    def modulus_at(frequency: float) -> float:
+        return paper_modulus(frequency, core, density, diameter, width) / 1e6
+
+    modulus_mpa = modulus_at(case.free_frequency_hz)
+    sensitivity = (modulus_at(case.free_frequency_hz * 1.01) / modulus_mpa - 1) * 100
     paper = {"modulus_mpa": rolls.rounded_down(modulus_mpa, 4), "density_kg_m3": round(density, 1)}
     PaperTable.parse(paper, "these measurements give an impossible paper")
     warnings = []
@@ -79,6 +81,7 @@ def _solve(case: PaperModulusCase, files: Files) -> Report:
             "sensitivity_percent": sensitivity,
         },
         [listing],
+        [modulus_chart(modulus_at, case.free_frequency_hz)],
         warnings=warnings,
         configuration=rolls.pasted_table(["papers", case.name], paper),
     )
