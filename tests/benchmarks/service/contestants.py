@@ -75,6 +75,7 @@ def running(name, unwinders=100, database=None):
         database = database or folder / "history.db"
         if name == "restroll":
             plant = Service(folder, traffic.plant(unwinders), broker.url, f"sqlite:///{database}")
+            stack.callback(_show_complaints, plant)
             stack.callback(plant.stop)
             contestant = Contestant(plant.start().process, wire, database, plant.url)
         else:
@@ -91,6 +92,12 @@ def running(name, unwinders=100, database=None):
         contestant.await_done(0, 60)
         time.sleep(0.5)  # Node-RED reports before its subscription is granted
         yield contestant
+
+
+def _show_complaints(plant):
+    for line in plant.log.splitlines():
+        if " INFO " not in line:
+            print(line, file=sys.stderr)
 
 
 def _node_red(folder, port):

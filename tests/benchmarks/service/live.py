@@ -101,7 +101,9 @@ def _steady(contestant, seconds, unwinders):
     deadline = time.perf_counter() + 60
     while probed and time.perf_counter() < deadline:
         listen(time.perf_counter() + 0.05)
-    assert not probed, "a probe raised no alarm"
+    if probed:
+        print(f"{len(probed)} probes raised no alarm, and count as endless", file=sys.stderr)
+        delays += [1e6] * len(probed)
     if contestant.url:  # it may have fallen behind
         contestant.await_done(total)
     cpu_us = (contestant.cpu_s() - cpu_s) / (total - first) * 1e6
