@@ -17,7 +17,7 @@ from restroll.throttle import Throttle
 
 log = logging.getLogger(__name__)
 
-HANDSHAKE_TIMEOUT_S = 10.0  # from the socket's opening to the last SUBACK
+HANDSHAKE_TIMEOUT_S = 10.0  # of silence, before the last SUBACK
 TALKATIVE_PATIENCE_S = 3.0
 RETRY_S = 0.5  # short, since the press has no fresh limit meanwhile
 MESSAGES_PER_POLL, BYTES_PER_POLL = 100, 64_000  # so that a flood holds back nothing that goes out
@@ -91,14 +91,16 @@ class Link:
         self.flush()
         client = self._client
         # paho reads as many packets at a time as it has messages in flight, so some may be left.
-        if self._inbox:
+        if is_behind := bool(self._inbox):
             self.heard_at = time.monotonic()
         elif self._has_input(timeout_s, also) and client is not None:
             self.heard_at = time.monotonic()
             self._read(client)
         if client is not None:
-            client.loop_misc()
-            if not self.ready and time.monotonic() - self._attempted > HANDSHAKE_TIMEOUT_S:
+            if not is_behind:  # else paho would take our not reading for the broker's silence
+                client.loop_misc()
+            # Mosquitto grants the subscriptions only after all of a session's backlog.
+            if not self.ready and began - max(self._attempted, self.heard_at) > HANDSHAKE_TIMEOUT_S:
                 self._fail("it does not answer as an MQTT broker")
             if self.ready and began - max(self.heard_at, self._steady_since) > self._patience_s:
                 self._fail("it has stopped answering")

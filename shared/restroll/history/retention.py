@@ -104,7 +104,8 @@ def _windows_near(connection: Connection, unwinder_id: int, own: Sequence[Row[An
     """Of the incidents that may reach into those minutes, by either clock."""
     _, press, name = connection.execute(select(unwinders).filter_by(id=unwinder_id)).one()
     starts = [each.start_us for each in own]
-    found = incidents_around(connection, press, name, min(starts), max(starts) + MINUTE)
+    around = incidents_around(connection, {press}, min(starts), max(starts) + MINUTE)
+    found = [incident for incident in around if incident.unwinder == name]
     first = min(each.first_arrived_us or each.last_arrived_us for each in own) - MINUTE
     arriving = _while_recording(first, max(each.last_arrived_us for each in own))
     query = select(incidents).filter_by(press=press, unwinder=name).where(arriving)

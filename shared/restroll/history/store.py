@@ -193,11 +193,16 @@ class Store:
         if not self._imported:
             earliest = min(each[0][0] + each[0][2] for each in samples.values())
             found = windows.recent_incidents(connection, earliest)
-        for names, each in samples.items():
-            if self._imported or any(map(windows.is_late, {row[9] for row in each})):
-                times = [row[0] for row in each]
-                found += windows.incidents_around(connection, *names, min(times), max(times))
-        for incident in found:
+        late = {
+            names: [row[0] for row in each]
+            for names, each in samples.items()
+            if self._imported or any(map(windows.is_late, {row[9] for row in each}))
+        }
+        if late:  # in one query, since a backlog is late for a whole plant at once
+            start, end = min(map(min, late.values())), max(map(max, late.values()))
+            around = windows.incidents_around(connection, {press for press, _ in late}, start, end)
+            found += [each for each in around if (each.press, each.unwinder) in late]
+        for incident in {each.id: each for each in found}.values():
             own = samples.get((incident.press, incident.unwinder))
             if own and (incident.source or not self._imported):
                 windows.take_peak_from_rows(connection, incident, own)

@@ -85,12 +85,12 @@ def recent_incidents(connection: Connection, arrived_us: int) -> list[Row[Any]]:
 
 
 def incidents_around(
-    connection: Connection, press: str, unwinder: str, start_us: int, end_us: int
+    connection: Connection, presses: set[str], start_us: int, end_us: int
 ) -> list[Row[Any]]:
-    """An unwinder's incidents whose windows reach into a stretch of the samples' clock."""
+    """These presses' incidents whose windows reach into a stretch of the samples' clock."""
     c = incidents.c
     end = c.started_us + c.ended_recorded_us - c.started_recorded_us
-    query = select(incidents).filter_by(press=press, unwinder=unwinder)
+    query = select(incidents).where(c.press.in_(presses))
     reaches = or_(c.ended_recorded_us.is_(None), end >= start_us - AFTER_US)
     return list(connection.execute(query.where(c.started_us <= end_us + BEFORE_US, reaches)))
 
