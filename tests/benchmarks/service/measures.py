@@ -116,6 +116,7 @@ def sizing(plan):
     for unwinders in (100, 300, 500, 1000):
         result = live.steady("restroll", plan.steady_s, unwinders)
         cores = f"{result.cpu_us * unwinders / 1e5:.2f} cores, {max(result.resident_mb):.0f} MB"
+        cores = cores if result.p99_ms < 2000 else f"Falls behind; {cores.partition(', ')[2]}"
         beside = f"{result.cpu_us:.0f} µs a sample; alarm p99 {result.p99_ms:,.0f} ms"
         yield Row(f"{unwinders:,} unwinders at 10 Hz", cores, beside, "")
 
