@@ -1,10 +1,8 @@
-import io
 import json
 import math
 from datetime import date, datetime, time
 from zoneinfo import ZoneInfo
 
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,6 +12,7 @@ from restroll.logs import LogOptions, Refusal, open_log, pipe_log
 from restroll.replay import Assessed, Replay
 from restroll.tables import Column, read_columns
 from tests.support.reference import START, config
+from tests.support.workbooks import book
 
 PLANT = config()
 HEADER = "ts,roll_id,diameter_mm,rpm,vibration_mm"
@@ -24,16 +23,6 @@ RECORDS = [
     dict(zip(("ts", "diameter_mm", "rpm", "vibration_mm"), row, strict=True)) for row in CLEAN
 ]
 JSON_LINES = "".join(json.dumps(record) + "\n" for record in RECORDS)
-
-
-def book(**sheets):
-    made, data = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = made.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    made.save(data)
-    return data.getvalue()
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])

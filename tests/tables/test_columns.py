@@ -1,11 +1,11 @@
 import io
 import zipfile
 
-import openpyxl
 import pytest
 
 from restroll.errors import InputError
 from restroll.tables import Column, Options, read_columns, workbook
+from tests.support.workbooks import book
 
 WANTED = [Column("time_s"), Column("load_n", ("force",)), Column("cycles", required=False)]
 CLEAN = {"time_s": [0, 0.5, 1.25], "load_n": [1500, -20.5, 1234]}
@@ -19,16 +19,6 @@ def read(tmp_path):
         return read_columns(path, wanted, **more)
 
     return read
-
-
-def book(**sheets):
-    made, data = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = made.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    made.save(data)
-    return data.getvalue()
 
 
 @pytest.mark.parametrize(
